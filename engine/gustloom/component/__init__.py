@@ -1,0 +1,1 @@
+"""The contract: fields, units, tasks, models, hooks and the registry."""

@@ -1,0 +1,1 @@
+"""Python functions compiled to native code over shared memory, and the cache of that code."""

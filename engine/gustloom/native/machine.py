@@ -1,0 +1,80 @@
+"""What compiled code can do and Python has no syntax for: touch raw memory and call through an address.
+
+Each function here also works uncompiled. The compiler swaps it for its twin in `intrinsics`.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import enum
+import struct
+
+
+class Status(enum.IntEnum):
+    """The low byte of what an entry point returns. The bits above it are for the callee to number its messages."""
+
+    OK = 0
+    ENDED = 1
+    TOO_LONG = 2
+    FAILED = 3
+
+
+STATUS_BITS = 8
+STATUS_MASK = (1 << STATUS_BITS) - 1
+
+# Every entry point is `int entry(void *context, double time, double dt)`.
+Entry = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_double, ctypes.c_double)
+
+
+def read_real(address: int) -> float:
+    return ctypes.c_double.from_address(address).value
+
+
+def write_real(address: int, value: float) -> None:
+    ctypes.c_double.from_address(address).value = value
+
+
+def read_integer(address: int) -> int:
+    return ctypes.c_int64.from_address(address).value
+
+
+def write_integer(address: int, value: int) -> None:
+    ctypes.c_int64.from_address(address).value = value
+
+
+def read_single(address: int) -> float:
+    """Read a 32-bit float."""
+    return ctypes.c_float.from_address(address).value
+
+
+def write_single(address: int, value: float) -> None:
+    """Write a 32-bit float."""
+    ctypes.c_float.from_address(address).value = value
+
+
+def copy_bytes(target: int, source: int, count: int) -> None:
+    ctypes.memmove(target, source, count)
+
+
+def call(function: int, *arguments: float) -> int:
+    """Call a C function that returns an int. Floats pass as doubles, integers and addresses as whole words."""
+    kinds = [ctypes.c_double if isinstance(argument, float) else ctypes.c_int64 for argument in arguments]
+    return int(ctypes.CFUNCTYPE(ctypes.c_int, *kinds)(function)(*arguments))
+
+
+def real_from_bits(bits: int) -> float:
+    return float(struct.unpack("d", struct.pack("q", bits))[0])
+
+
+def bits_of_real(value: float) -> int:
+    return int(struct.unpack("q", struct.pack("d", value))[0])
+
+
+def high_product(left: int, right: int) -> int:
+    """The upper 64 bits of the product of two words, both taken as unsigned."""
+    return ctypes.c_int64((int(left) % 2**64) * (int(right) % 2**64) >> 64).value
+
+
+def logical_shift(word: int, bits: int) -> int:
+    """A word shifted right as if it were unsigned."""
+    return (int(word) % 2**64) >> bits

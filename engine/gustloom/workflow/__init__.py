@@ -1,0 +1,1 @@
+"""Workflows: read, check, order and run."""
