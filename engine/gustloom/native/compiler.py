@@ -68,7 +68,7 @@ def lower(layout: Layout, entries: Mapping[str, Any], checked: bool) -> Lowered:
     for name in sorted(found.methods):
         allow_method(name)
     struct = StructType(layout, f"{found.fingerprint}{checked}", cloner.twin)
-    lowered = Lowered(None, ["raised an exception"], True)
+    lowered = Lowered(None, ["raised an exception"], True)  # a status with no number of its own
     for name, function in entries.items():
         signature = (struct, *[types.float64] * (function.__code__.co_argcount - 1))
         twin = cloner.twin(function)
@@ -94,9 +94,9 @@ def _with_entry(compiled: Any, symbol: str, messages: list[str]) -> Any:
     returns_status = isinstance(compiled.signature.return_type, types.Integer | types.IntEnumMember)
     choices, chosen = [], str(int(Status.FAILED))
     for index, (record, status, message) in enumerate(_exceptions(code)):
-        if message not in messages:
+        if message not in messages[1:]:
             messages.append(message)
-        number = status | messages.index(message) << STATUS_BITS
+        number = status | messages.index(message, 1) << STATUS_BITS
         choices.append(f"%is{index} = icmp eq ptr %exception, {record}")
         choices.append(f"%choice{index} = select i1 %is{index}, i32 {number}, i32 {chosen}")
         chosen = f"%choice{index}"

@@ -47,10 +47,11 @@ def _copy(builder: Any, target: Any, source: Any, count: Any) -> None:
     cgutils.raw_memmove(builder, _pointer(builder, target, byte), _pointer(builder, source, byte), count, 1)
 
 
-def _high_product(builder: Any, left: Any, right: Any) -> Any:
+def _wide_product(builder: Any, *words: Any) -> Any:
     wide = ir.IntType(128)
-    product = builder.mul(builder.zext(left, wide), builder.zext(right, wide))
-    return builder.trunc(builder.lshr(product, wide(64)), _WORD)
+    left, right, addend = (builder.zext(word, wide) for word in words)
+    total = builder.add(builder.mul(left, right), addend)
+    return cgutils.pack_array(builder, [builder.trunc(half, _WORD) for half in (builder.lshr(total, wide(64)), total)])
 
 
 @intrinsic
@@ -80,6 +81,5 @@ TWINS: dict[Any, Any] = {
     machine.call: _call,
     machine.real_from_bits: _twin(_real(_integer), lambda builder, bits: builder.bitcast(bits, _DOUBLE)),
     machine.bits_of_real: _twin(_integer(_real), lambda builder, value: builder.bitcast(value, _WORD)),
-    machine.high_product: _twin(_integer(_integer, _integer), _high_product),
-    machine.logical_shift: _twin(_integer(_integer, _integer), lambda builder, word, bits: builder.lshr(word, bits)),
+    machine.wide_product: _twin(types.UniTuple(_integer, 2)(_integer, _integer, _integer), _wide_product),
 }

@@ -70,11 +70,7 @@ def bits_of_real(value: float) -> int:
     return int(struct.unpack("q", struct.pack("d", value))[0])
 
 
-def high_product(left: int, right: int) -> int:
-    """The upper 64 bits of the product of two words, both taken as unsigned."""
-    return ctypes.c_int64((int(left) % 2**64) * (int(right) % 2**64) >> 64).value
-
-
-def logical_shift(word: int, bits: int) -> int:
-    """A word shifted right as if it were unsigned."""
-    return (int(word) % 2**64) >> bits
+def wide_product(left: int, right: int, addend: int) -> tuple[int, int]:
+    """The upper and lower word of `left * right + addend`, with all three taken as unsigned."""
+    upper, lower = divmod((int(left) % 2**64) * (int(right) % 2**64) + int(addend) % 2**64, 2**64)
+    return ctypes.c_int64(upper).value, ctypes.c_int64(lower).value

@@ -44,6 +44,9 @@ class Program:
     def run(self, entry: str, struct: Struct, time: float = 0.0, dt: float = 0.0) -> int:
         return int(self._entries[entry](address_of(struct), time, dt))
 
+    def has_message(self, status: int) -> bool:
+        return status >> STATUS_BITS > 0
+
     def message(self, status: int) -> str:
         """The message of the exception that a status stands for."""
         return self._messages[status >> STATUS_BITS]

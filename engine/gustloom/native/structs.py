@@ -22,7 +22,7 @@ Address: TypeAlias = Annotated[int, "address"]
 Reals: TypeAlias = Annotated[NDArray[np.float64], "float64", 1]
 Matrix: TypeAlias = Annotated[NDArray[np.float64], "float64", 2]
 Integers: TypeAlias = Annotated[NDArray[np.int64], "int64", 1]
-Words: TypeAlias = Annotated[NDArray[np.uint64], "uint64", 1]
+IntegerMatrix: TypeAlias = Annotated[NDArray[np.int64], "int64", 2]
 Bytes: TypeAlias = Annotated[NDArray[np.uint8], "uint8", 1]
 
 

@@ -1,0 +1,3 @@
+from gustloom.cli.main import main
+
+main()

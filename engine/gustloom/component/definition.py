@@ -1,0 +1,95 @@
+"""What the engine needs of anything that a workflow can `use`. Python classes and FMUs both come in through here."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gustloom.component.variables import Variable
+
+
+@dataclass(frozen=True)
+class Setup:
+    """How one model takes part in a simulation."""
+
+    name: str
+    values: Mapping[str, Any]  # from `with`, in the declared units
+    connected: frozenset[str]  # inputs that the master writes
+    observed: frozenset[str]  # variables that the master reads
+    start: float
+    stop: float
+    step: float
+
+
+@dataclass(frozen=True)
+class Port:
+    """Where one scalar lies: a double if it is a real, and otherwise a 64-bit integer.
+
+    A real input that follows a polynomial has a `curve`: three more doubles, for the powers 1 to 3.
+    """
+
+    address: int
+    curve: int = 0
+
+
+@dataclass(frozen=True)
+class Entries:
+    """Addresses of C functions `int entry(void *context, double time, double dt)` that return a `Status`, or zero."""
+
+    context: int
+    start: int = 0  # take the inputs, during initialisation; may be called again
+    begin: int = 0  # leave initialisation
+    step: int = 0
+    update: int = 0  # set the outputs from new inputs, without advancing
+
+
+class Simulator(ABC):
+    """One running model."""
+
+    entries: Entries
+
+    @abstractmethod
+    def port(self, variable: str, element: int) -> Port:
+        """Where a connected or observed variable's element lies; elements count from 0, in row-major order."""
+
+    @abstractmethod
+    def explain(self, status: int) -> str:
+        """The message behind a status that an entry has just returned."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release everything. It is called once, also after a failure."""
+
+
+class Definition(ABC):
+    """A component, before anything is loaded or run."""
+
+    name: str
+    description: str = ""
+    files: Sequence[Path] = ()  # what it is read from; results hold their hashes
+
+    @abstractmethod
+    def variables(self, values: Mapping[str, Any]) -> Mapping[str, Variable]:
+        """Its variables, with the shapes that they have under these parameter values."""
+
+    def check(self, values: Mapping[str, Any]) -> None:  # noqa: B027
+        """Raise `InputError` if it cannot run with these values, each of which is sound by itself."""
+
+    def facts(self) -> Mapping[str, str]:
+        """More for `gustloom show` to say."""
+        return {}
+
+
+class TaskDefinition(Definition):
+    @abstractmethod
+    def run(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
+        """The outputs for these parameters."""
+
+
+class ModelDefinition(Definition):
+    @abstractmethod
+    def instantiate(self, setup: Setup) -> Simulator:
+        """A new model, ready for its `start`."""
