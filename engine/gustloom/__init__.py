@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from gustloom.component.base import Model, Settings, Task, kernel
     from gustloom.component.fields import Array, BooleanArray, IntegerArray, input, output, parameter, state, table
     from gustloom.component.hooks import hook
+    from gustloom.component.integration import integrate
     from gustloom.component.registry import plugins
     from gustloom.component.signals import Series, Signal
     from gustloom.data.results import Result, StageResult, load
@@ -20,14 +21,15 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Array", "BooleanArray", "EndSimulation", "InputError", "IntegerArray", "Model", "ModelError", "Result", "Series",
-    "Settings", "Signal", "StageResult", "StepTooLong", "Task", "check", "hook", "input", "kernel", "load", "output",
-    "parameter", "plugins", "run", "state", "table", "warn",
+    "Settings", "Signal", "StageResult", "StepTooLong", "Task", "check", "hook", "input", "integrate", "kernel", "load",
+    "output", "parameter", "plugins", "run", "state", "table", "warn",
 ]  # fmt: skip
 
 _HOMES = {
     "component.base": ("Model", "Settings", "Task", "kernel"),
     "component.fields": ("Array", "BooleanArray", "IntegerArray", "input", "output", "parameter", "state", "table"),
     "component.hooks": ("hook",),
+    "component.integration": ("integrate",),
     "component.registry": ("plugins",),
     "component.signals": ("Series", "Signal"),
     "data.results": ("Result", "StageResult", "load"),

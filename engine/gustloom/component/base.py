@@ -130,7 +130,9 @@ def _layout_for(owner: type, shapes: tuple[Any, ...]) -> Layout:
 def _members_for(owner: type, variables: Mapping[str, Variable]) -> tuple[Member, ...]:
     declared = declared_in(owner)
     members = [_member(variable, declared.hints[name]) for name, variable in variables.items()]
-    members += [Member(name, Storage.TABLE, _dtype(kind), (0,) * rank) for name, (kind, rank) in declared.tables.items()]
+    members += [
+        Member(name, Storage.TABLE, _dtype(kind), (0,) * rank) for name, (kind, rank) in declared.tables.items()
+    ]
     return tuple(filter(None, members))
 
 

@@ -75,6 +75,9 @@ class Definition(ABC):
     def variables(self, values: Mapping[str, Any]) -> Mapping[str, Variable]:
         """Its variables, with the shapes that they have under these parameter values."""
 
+    def check_usable(self) -> None:  # noqa: B027
+        """Raise `InputError` if it can be shown but not run on this machine, whatever its values."""
+
     def check(self, values: Mapping[str, Any]) -> None:  # noqa: B027
         """Raise `InputError` if it cannot run with these values, each of which is sound by itself."""
 

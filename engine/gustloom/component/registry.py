@@ -40,7 +40,7 @@ def plugins() -> pluggy.PluginManager:
     return manager
 
 
-def ask_each(name: str, **arguments: Any) -> Iterator[tuple[str, Any]]:
+def ask_each(name: str, /, **arguments: Any) -> Iterator[tuple[str, Any]]:
     """Call a hook in every plugin, and yield who answered what. One that fails gets a warning, and the rest go on."""
     for implementation in getattr(plugins().hook, name).get_hookimpls():
         try:
@@ -53,12 +53,12 @@ def ask_each(name: str, **arguments: Any) -> Iterator[tuple[str, Any]]:
                 yield implementation.plugin_name, answer
 
 
-def tell_each(name: str, **arguments: Any) -> None:
+def tell_each(name: str, /, **arguments: Any) -> None:
     for _ in ask_each(name, **arguments):
         pass
 
 
-def ask_first(name: str, about: object, **arguments: Any) -> Any:
+def ask_first(name: str, about: object, /, **arguments: Any) -> Any:
     """The first answer to a hook. Whatever goes wrong in it is a fault of the input that it was asked `about`."""
     try:
         return getattr(plugins().hook, name)(**arguments)

@@ -194,12 +194,8 @@ def parse_unit(text: str) -> Unit:
     return Unit(text, unit.dimension, unit.scale, _ZERO_POINTS.get(plain, Fraction(0)))
 
 
-def looks_like_quantity(text: str) -> bool:
-    return re.match(_NUMBER, text.strip().translate(_LOOKALIKES)) is not None
-
-
-def parse_quantity(text: str) -> tuple[float, Unit | None]:
-    """Split text such as `23 mm` into its number and its unit."""
+def parse_quantity(text: str, own: Unit | None = None) -> tuple[float, Unit | None]:
+    """Split text such as `23 mm` into its number and its unit. A field's `own` unit need not be one that we know."""
     shown = repr(shorten(text))
     match = re.fullmatch(rf"({_NUMBER})\s*(.*)", text.strip().replace("\u2212", "-"), re.DOTALL)
     if not match:
@@ -209,6 +205,8 @@ def parse_quantity(text: str) -> tuple[float, Unit | None]:
         raise InputError(f"the number in {shown} is unclear", "write decimals with a point, and no thousands separator")
     if not math.isfinite(number):
         raise InputError(f"{shown} is too large a number", "numbers go up to 1e308")
+    if own and rest == own.name:
+        return number, None
     unit = parse_unit(rest) if rest else None
     if unit and unit.dimension is None:
         raise InputError(

@@ -73,6 +73,7 @@ class Result:
 
     folder: Path
     name: str = ""
+    description: str = ""
     status: str = "ok"  # or "failed": a stage failed, or an expectation was missed
     error: str | None = None
     stages: dict[str, StageResult] = field(default_factory=dict)

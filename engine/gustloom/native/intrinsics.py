@@ -8,6 +8,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.extending import intrinsic
 
 from gustloom.native import machine
@@ -79,6 +80,7 @@ TWINS: dict[Any, Any] = {
     machine.write_single: _twin(types.none(_integer, types.float32), _store),
     machine.copy_bytes: _twin(types.none(_integer, _integer, _integer), _copy),
     machine.call: _call,
+    machine.with_element: tuple_setitem,
     machine.real_from_bits: _twin(_real(_integer), lambda builder, bits: builder.bitcast(bits, _DOUBLE)),
     machine.bits_of_real: _twin(_integer(_real), lambda builder, value: builder.bitcast(value, _WORD)),
     machine.wide_product: _twin(types.UniTuple(_integer, 2)(_integer, _integer, _integer), _wide_product),

@@ -74,3 +74,8 @@ def wide_product(left: int, right: int, addend: int) -> tuple[int, int]:
     """The upper and lower word of `left * right + addend`, with all three taken as unsigned."""
     upper, lower = divmod((int(left) % 2**64) * (int(right) % 2**64) + int(addend) % 2**64, 2**64)
     return ctypes.c_int64(upper).value, ctypes.c_int64(lower).value
+
+
+def with_element(values: tuple[float, ...], index: int, value: float) -> tuple[float, ...]:
+    """A tuple with one element replaced."""
+    return (*values[:index], value, *values[index + 1 :])

@@ -1,0 +1,10 @@
+"""Drivetrains."""
+
+import gustloom as gl
+
+
+@gl.hook
+def gustloom_components() -> dict[str, str]:
+    return {
+        "drivetrain.two_mass": f"{__name__}.components:TwoMass",
+    }

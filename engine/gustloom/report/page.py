@@ -1,0 +1,62 @@
+"""Writes report.html: one file that works offline."""
+
+from __future__ import annotations
+
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from gustloom.data.results import Result, StageResult
+from gustloom.report import plots, wording
+from gustloom.report.graph import Box, Drawing, draw
+
+REPORT = "report.html"
+_MOST_VALUES = 300
+
+
+def _stage_graph(result: Result, prefix: str) -> Drawing | None:
+    """The stages of the workflow, or of the nested one whose stages have this prefix."""
+    inner = {name.removeprefix(prefix): stage for name, stage in result.stages.items() if name.startswith(prefix)}
+    inner = {name: stage for name, stage in inner.items() if "." not in name}
+    boxes = {name: Box(name, stage.use or stage.kind, stage.status) for name, stage in inner.items()}
+    needs = [(need.removeprefix(prefix), name) for name, stage in inner.items() for need in stage.needs]
+    return draw(boxes, [(need, name, f"{name} uses {need}") for need, name in needs])
+
+
+def _model_graph(stage: StageResult) -> Drawing | None:
+    boxes = {name: Box(name, Path(model["use"]).name, "model") for name, model in stage.models.items()}
+    ends = [
+        (source.partition(".")[0], target.partition(".")[0], f"{source} → {target}")
+        for source, target in stage.connections
+    ]
+    return draw(boxes, ends)
+
+
+def _section(result: Result, stage: StageResult) -> dict[str, Any]:
+    is_nest = stage.kind == "workflow"
+    return {
+        "stage": stage,
+        "graph": _stage_graph(result, f"{stage.name}.") if is_nest else _model_graph(stage),
+        "rows": [] if is_nest else list(stage.values.items())[:_MOST_VALUES],
+        "unplotted": len(stage.values) - len(stage._outlines) if stage.table_file else 0,
+        "figures": plots.histories(stage) + (plots.from_plugins(stage) if stage.status == "ok" else []),
+    }
+
+
+def write_report(result: Result) -> None:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    sections = [_section(result, stage) for stage in result.stages.values()]
+    # Importing plotly for the path of its script would take longer than the rest of the report.
+    script = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
+    page = environment.get_template("page.html").stream(
+        result=result,
+        graph=_stage_graph(result, ""),
+        sections=sections,
+        plotly=script.read_text(encoding="utf-8") if any(section["figures"] for section in sections) else "",
+        quantity=wording.quantity,
+        wanted=wording.wanted,
+    )
+    page.dump(str(result.folder / REPORT), "utf-8", "backslashreplace")

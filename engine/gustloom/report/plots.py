@@ -1,0 +1,68 @@
+"""The report's figures, as the dictionaries that plotly.js takes."""
+
+from __future__ import annotations
+
+import html
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gustloom.component.registry import ask_each
+from gustloom.data.results import StageResult
+from gustloom.errors import describe_exception, warn
+
+_MOST_TRACES = 8
+
+
+def _listed(values: Any, digits: int) -> list[float | None]:
+    return [float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in values.tolist()]
+
+
+def _history(stage: StageResult, names: list[str], unit: str) -> dict[str, Any]:
+    traces = []
+    for name in names:
+        time, values = stage._outlines[name]
+        # plotly.js reads tags in names.
+        trace = {"x": _listed(time, 12), "y": _listed(values, 9), "name": html.escape(name, quote=False)}
+        is_whole = isinstance(stage.values.get(name), int)
+        shape = {"line": {"shape": "hv"}} if is_whole else {}
+        traces.append({**trace, "mode": "lines" if len(time) > 1 else "markers", **shape})
+    axes = {"xaxis": {"title": {"text": "time (s)"}}, "yaxis": {"title": {"text": html.escape(unit, quote=False)}}}
+    return {"data": traces, "layout": {**axes, "showlegend": True, "hovermode": "x unified"}}
+
+
+def histories(stage: StageResult) -> list[dict[str, Any]]:
+    """The stage's series over time. Those in one unit share a plot."""
+    by_unit: dict[str, list[str]] = {}
+    for name, (time, _) in stage._outlines.items():
+        if len(time):
+            by_unit.setdefault(stage.units.get(name, ""), []).append(name)
+    return [
+        _history(stage, names[first : first + _MOST_TRACES], "" if unit == "1" else unit)
+        for unit, names in by_unit.items()
+        for first in range(0, len(names), _MOST_TRACES)
+    ]
+
+
+def from_plugins(stage: StageResult) -> list[dict[str, Any]]:
+    figures = []
+    for plugin, given in ask_each("gustloom_figures", stage=stage):
+        try:
+            figures += [_as_json(figure) for figure in given]
+        except Exception as error:
+            warn(f"the plugin {plugin} gave a figure that cannot be shown: {describe_exception(error)}")
+    return figures
+
+
+def _as_json(figure: Any) -> Any:
+    if isinstance(figure, Mapping):
+        text = json.dumps(
+            {"data": figure["data"], "layout": figure.get("layout", {})}, default=lambda each: each.tolist()
+        )
+    else:
+        text = figure.to_json()
+    parsed = json.loads(text, parse_constant=lambda name: None)
+    parsed["layout"].pop("template", None)
+    return parsed

@@ -1,0 +1,103 @@
+"""The keys of a workflow file. Checking and the JSON Schema both follow from these tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from gustloom.master.simulation import SCHEMES
+
+FORMAT = 1
+NAME = r"[^\W\d][\w-]{0,63}"
+
+
+@dataclass(frozen=True)
+class Key:
+    help: str
+    schema: dict[str, Any]
+    required: bool = False
+
+
+Keys = dict[str, Key]
+
+
+def schema_of(keys: Keys) -> dict[str, Any]:
+    return {
+        "type": "object",
+        "properties": {name: {"description": key.help, **key.schema} for name, key in keys.items()},
+        "required": [name for name, key in keys.items() if key.required],
+        "additionalProperties": False,
+    }
+
+
+def _by_name(schema: dict[str, Any]) -> dict[str, Any]:
+    return {"type": ["object", "null"], "additionalProperties": schema}
+
+
+def _list_of(*schemas: dict[str, Any]) -> dict[str, Any]:
+    return {"anyOf": [_TEXT, {"type": ["array", "null"], "items": {"anyOf": list(schemas)}}]}
+
+
+def _one_of(*choices: Any) -> dict[str, Any]:
+    return {"anyOf": [{"enum": list(choices)}, {"type": "string", "pattern": "^\\$"}]}
+
+
+_TEXT = {"type": "string"}
+_QUANTITY = {"type": ["number", "string"]}
+_COLUMN = {"type": ["string", "integer"]}
+
+SERIES_FILE = {
+    "file": Key("A data file.", _TEXT, required=True),
+    "column": Key("The column's name, or its number counted from 1.", _COLUMN),
+    "time": Key("The time column, where its name does not show it.", _COLUMN),
+    "unit": Key("The column's unit, where the file does not give it.", _TEXT),
+    "decimal": Key("The decimal mark, where the file leaves it in doubt.", _one_of(".", ",")),
+}
+SERIES_INLINE = {
+    "time": Key("The times, in seconds.", {"type": ["array", "string"]}, required=True),
+    "values": Key("A value for each time.", {"type": ["array", "string"]}, required=True),
+    "unit": Key("The unit of the values.", _TEXT),
+}
+MODEL = {
+    "use": Key("A model, such as signal.sine, or an .fmu file.", _TEXT, required=True),
+    "with": Key("Parameters, start values and unconnected inputs.", _by_name({})),
+}
+CONNECTION = {
+    "from": Key("An output, as model.variable.", _TEXT, required=True),
+    "to": Key("An input, as model.variable.", _TEXT, required=True),
+}
+SIMULATE = {
+    "start": Key("The time to start from; 0 unless given.", _QUANTITY),
+    "stop": Key("The time to stop at.", _QUANTITY, required=True),
+    "step": Key("The communication interval.", _QUANTITY, required=True),
+    "scheme": Key("How the models are coupled.", _one_of(*SCHEMES)),
+    "order": Key("The degree of the input polynomials.", _one_of("auto", 0)),
+    "models": Key("The models, by name.", _by_name(schema_of(MODEL)), required=True),
+    "connect": Key("Connections, each as a.y -> b.u.", _list_of(_TEXT, schema_of(CONNECTION))),
+    "record": Key("The variables to record, with * as a wildcard; all outputs unless given.", _list_of(_TEXT)),
+    "record_every": Key("The time between rows; every step unless given.", _QUANTITY),
+}
+STAGE = {
+    "use": Key("A task, such as signal.statistics, or another workflow file.", _TEXT),
+    "with": Key("The task's parameters, or the workflow's params.", _by_name({})),
+    "simulate": Key("Models coupled in time.", schema_of(SIMULATE)),
+}
+EXPECTATION = {
+    "min": Key("The lowest value that passes.", _QUANTITY),
+    "max": Key("The highest value that passes.", _QUANTITY),
+    "near": Key("The value to come close to.", {"type": ["number", "string", "boolean"]}),
+    "within": Key("How close to `near`: a distance, or a percentage of it.", _QUANTITY),
+}
+WORKFLOW = {
+    "format": Key("The version of the file format.", {"const": FORMAT}),
+    "name": Key("The title of the report.", {"type": ["string", "number"]}),
+    "description": Key("A few words for the report.", _TEXT),
+    "params": Key("Values that $name refers to, and --set replaces.", _by_name({})),
+    "stages": Key("The stages, by name.", _by_name(schema_of(STAGE)), required=True),
+    "expect": Key("Limits on values, as stage.value.", _by_name(schema_of(EXPECTATION))),
+}
+
+
+def json_schema() -> dict[str, Any]:
+    header = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "Gustloom workflow"}
+    return header | schema_of(WORKFLOW)

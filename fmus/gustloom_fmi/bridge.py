@@ -1,0 +1,147 @@
+"""The compiled entry points through which the master drives an FMU. They call its C functions directly."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Sequence
+
+from gustloom.extend import Address, Status, Struct, machine
+
+WARNING, DISCARD, ERROR, FATAL = 1, 2, 3, 4
+_TERMINATED = 3  # fmi2StatusKind
+_WORD = 8
+
+
+class Call(enum.IntEnum):
+    NONE = 0
+    SET = 1
+    GET = 2
+    EXIT_INITIALIZATION_MODE = 3
+    DO_STEP = 4
+    OUT_OF_RANGE = 5
+
+
+class Batch(Struct):
+    """Variables of one type, set or got in one call. The master sees them as words; the FMU, in `packed`."""
+
+    function: Address
+    references: Address
+    count: int
+    scalars: int
+    words: Address
+    packed: Address
+    width: int
+    is_real: bool
+    is_boolean: bool
+    lowest: int
+    highest: int
+
+
+class Bridge(Struct):
+    instance: Address
+    version: int
+    do_step: Address
+    exit_initialization_mode: Address
+    get_boolean_status: Address
+    inputs: Sequence[Batch]
+    outputs: Sequence[Batch]
+    others: Sequence[Batch]  # these may be read only after initialisation
+    replies: Address  # four words for what a call hands back
+    running: bool
+    failed_call: Call
+    failed_status: int
+
+
+def _pack(batch: Batch) -> bool:
+    for index in range(batch.scalars):
+        word, packed = batch.words + _WORD * index, batch.packed + batch.width * index
+        if batch.is_real:
+            machine.write_single(packed, machine.read_real(word))
+        elif batch.lowest <= machine.read_integer(word) <= batch.highest:
+            machine.copy_bytes(packed, word, batch.width)  # every FMI platform puts the low bytes first
+        else:
+            return False
+    return True
+
+
+def _unpack(batch: Batch) -> None:
+    for index in range(batch.scalars):
+        word, packed = batch.words + _WORD * index, batch.packed + batch.width * index
+        if batch.is_real:
+            machine.write_real(word, machine.read_single(packed))
+            continue
+        machine.write_integer(word, 0)
+        machine.copy_bytes(word, packed, batch.width)
+        number = machine.read_integer(word)
+        if batch.is_boolean:
+            machine.write_integer(word, number != 0)
+        elif number > batch.highest:
+            machine.write_integer(word, number + 2 * batch.lowest)
+
+
+def _succeeded(bridge: Bridge, call: Call, status: int) -> bool:
+    if status == 0 or status == WARNING:
+        return True
+    bridge.failed_call, bridge.failed_status = call, status
+    return False
+
+
+def _transfer(bridge: Bridge, batch: Batch) -> int:
+    if bridge.version == 2:
+        return machine.call(batch.function, bridge.instance, batch.references, batch.count, batch.packed)
+    return machine.call(batch.function, bridge.instance, batch.references, batch.count, batch.packed, batch.scalars)
+
+
+def _set_inputs(bridge: Bridge) -> bool:
+    for batch in bridge.inputs:
+        if batch.packed != batch.words and not _pack(batch):
+            bridge.failed_call = Call.OUT_OF_RANGE
+            return False
+        if not _succeeded(bridge, Call.SET, _transfer(bridge, batch)):
+            return False
+    return True
+
+
+def _get(bridge: Bridge, batches: Sequence[Batch]) -> bool:
+    for batch in batches:
+        if not _succeeded(bridge, Call.GET, _transfer(bridge, batch)):
+            return False
+        if batch.packed != batch.words:
+            _unpack(batch)
+    return True
+
+
+def _read_back(bridge: Bridge, status: Status) -> Status:
+    return status if _get(bridge, bridge.outputs) and _get(bridge, bridge.others) else Status.FAILED
+
+
+def start(bridge: Bridge) -> Status:
+    """Once an FMU is running, FMI allows no reading after setting without a step between, so this does nothing."""
+    return Status.OK if bridge.running or (_set_inputs(bridge) and _get(bridge, bridge.outputs)) else Status.FAILED
+
+
+def begin(bridge: Bridge) -> Status:
+    status = machine.call(bridge.exit_initialization_mode, bridge.instance)
+    if not _succeeded(bridge, Call.EXIT_INITIALIZATION_MODE, status):
+        return Status.FAILED
+    bridge.running = True
+    return _read_back(bridge, Status.OK)
+
+
+def step(bridge: Bridge, time: float, dt: float) -> Status:
+    if not _set_inputs(bridge):
+        return Status.FAILED
+    ended = bridge.replies
+    machine.write_integer(ended, 0)
+    if bridge.version == 2:
+        status = machine.call(bridge.do_step, bridge.instance, time, dt, 1)
+        if status == DISCARD:
+            machine.call(bridge.get_boolean_status, bridge.instance, _TERMINATED, ended)
+    else:
+        event, early, reached = ended + _WORD, ended + 2 * _WORD, ended + 3 * _WORD
+        status = machine.call(bridge.do_step, bridge.instance, time, dt, 1, event, ended, early, reached)
+    if machine.read_integer(ended) and status <= DISCARD:
+        return _read_back(bridge, Status.ENDED)
+    if not _succeeded(bridge, Call.DO_STEP, status):
+        return Status.TOO_LONG if status == DISCARD else Status.FAILED
+    return _read_back(bridge, Status.OK)

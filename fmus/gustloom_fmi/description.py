@@ -1,0 +1,147 @@
+"""An FMU's modelDescription.xml, as the engine's variables."""
+
+from __future__ import annotations
+
+import io
+import math
+import zipfile
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from fmpy.model_description import ValidationError, read_model_description
+from lxml import etree
+
+import gustloom as gl
+from gustloom.extend import Bounds, Kind, Role, Unit, Variable, dimension_of, parse_unit
+from gustloom_fmi.archive import DESCRIPTION, Archive
+from gustloom_fmi.scalars import SCALARS
+
+_ROLES = {"input": Role.INPUT, "output": Role.OUTPUT, "local": Role.STATE, "independent": Role.STATE}
+_BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
+
+
+class Description:
+    """`model` is FMPy's reading of the XML. `declared` and `variables` have an entry for each name and alias."""
+
+    def __init__(self, archive: Archive) -> None:
+        xml = archive.description()
+        try:
+            root = _parse(xml, archive.name)
+            self.model = _read(xml, archive.name)
+            self.version = 2 if self.model.fmiVersion == "2.0" else 3
+            self._units = {unit.name: unit for unit in self.model.unitDefinitions}
+            self._differences = set(root.xpath("//*[@relativeQuantity='true']/ancestor-or-self::*[@name][1]/@name"))
+            self._read_variables()
+        except gl.InputError:
+            raise
+        except Exception as error:
+            raise gl.InputError(
+                f"cannot read the {DESCRIPTION} of {archive.name}: {error}", "export it again"
+            ) from error
+
+    def _read_variables(self) -> None:
+        usable = [each for each in self.model.modelVariables if each.type != "Clock"]
+        self.declared: dict[str, Any] = {
+            name: each for each in usable for name in (each.name, *(alias.name for alias in each.aliases))
+        }
+        self._inputs = frozenset(name for name, each in self.declared.items() if each.causality == "input")
+        self._dependencies = {unknown.variable.name: unknown.dependencies for unknown in self.model.outputs}
+        self.variables = {name: self._variable(name, each) for name, each in self.declared.items()}
+
+    def _variable(self, name: str, declared: Any) -> Variable:
+        kind = SCALARS[declared.type].kind if declared.type in SCALARS else Kind.TEXT
+        role = _ROLES.get(declared.causality, Role.PARAMETER)
+        items = getattr(declared.declaredType, "items", None) or ()
+        choices = {item.name: int(item.value) for item in items}
+        has_start = role is Role.INPUT or declared.initial in ("exact", "approx")
+        return Variable(
+            name=name,
+            role=role,
+            kind=Kind.INTEGER if kind is Kind.CHOICE and not choices else kind,
+            unit=self._unit(_attribute(declared, "unit")),
+            help=declared.description or "",
+            default=_start(declared, kind),
+            settable=has_start and declared.variability != "constant",
+            bounds=_bounds(declared),
+            shape=tuple(each.variable.name if each.variable else int(each.start) for each in declared.dimensions),
+            choices=choices,
+            difference=bool({declared.name, getattr(declared.declaredType, "name", None)} & self._differences),
+            discrete=declared.variability != "continuous",
+            depends_on=self._depends_on(declared) if role is Role.OUTPUT else frozenset(),
+        )
+
+    def _depends_on(self, output: Any) -> frozenset[str]:
+        """An output that lists no dependencies may depend on every input."""
+        listed = self._dependencies.get(output.name)
+        if listed is None:
+            return self._inputs
+        return self._inputs & {name for each in listed for name in (each.name, *(alias.name for alias in each.aliases))}
+
+    def _unit(self, name: str | None) -> Unit | None:
+        """A unit as its BaseUnit gives it, unless that is absent, left empty, or lacks only the angle."""
+        if not name or not name.strip():
+            return None
+        spelt, base = parse_unit(name), getattr(self._units.get(name), "baseUnit", None)
+        if base is None or not (math.isfinite(base.factor) and base.factor and math.isfinite(base.offset)):
+            return spelt
+        powers = {symbol: getattr(base, symbol) for symbol in _BASES}
+        if not any(powers.values()) and base.factor == 1:
+            return spelt
+        stated = Unit(
+            name, dimension_of(**powers), Fraction(repr(float(base.factor))), Fraction(repr(float(base.offset)))
+        )
+        if spelt.dimension and stated.dimension and spelt.dimension[:7] == stated.dimension[:7]:
+            agrees = math.isclose(spelt.scale, stated.scale, rel_tol=1e-6) and math.isclose(spelt.offset, stated.offset)
+            return spelt if agrees else stated if powers["rad"] else replace(stated, dimension=spelt.dimension)
+        return stated
+
+
+def _parse(xml: bytes, name: str) -> Any:
+    root = etree.fromstring(xml, etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False))
+    if root.getroottree().docinfo.doctype:
+        raise gl.InputError(f"the {DESCRIPTION} of {name} has a DOCTYPE, which FMI does not use", "remove it")
+    version = root.get("fmiVersion", "unknown")
+    if version != "2.0" and not version.startswith("3."):
+        raise gl.InputError(f"{name} is of FMI {version}", "export it for FMI 2 or FMI 3")
+    return root
+
+
+def _read(xml: bytes, name: str) -> Any:
+    # FMPy wants a file; this one holds exactly the bytes that were checked.
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr(DESCRIPTION, xml)
+    try:
+        return read_model_description(packed, validate=True)
+    except ValidationError as error:
+        model = read_model_description(packed, validate=False)
+        more = f" (and {len(error.problems) - 1} more)" if len(error.problems) > 1 else ""
+        gl.warn(f"{name} fails XML validation, and is used as it is: {error.problems[0][:200]}{more}")
+        return model
+
+
+def _attribute(declared: Any, name: str) -> Any:
+    own = getattr(declared, name, None)
+    return getattr(declared.declaredType, name, None) if own is None else own
+
+
+def _bounds(declared: Any) -> Bounds:
+    """The declared range, within that of the type."""
+    scalar = SCALARS.get(declared.type)
+    if scalar is None or scalar.kind is Kind.BOOLEAN:
+        return Bounds()
+    number = float if scalar.kind is Kind.REAL else int
+    low, high = (_attribute(declared, name) for name in ("min", "max"))
+    return Bounds(scalar.lowest if low is None else number(low), scalar.highest if high is None else number(high))
+
+
+def _start(declared: Any, kind: Kind) -> Any:
+    if declared.start is None or kind is Kind.TEXT:
+        return declared.start
+    read = {Kind.REAL: float, Kind.BOOLEAN: lambda text: text in ("true", "1")}.get(kind, int)
+    try:
+        values = [read(text) for text in declared.start.split()]
+    except ValueError:
+        return None
+    return values[0] if len(values) == 1 else values or None

@@ -1,0 +1,67 @@
+"""What the user sees."""
+
+import math
+
+import gustloom as gl
+
+# Inner steps are this share of the shaft's quickest time scale, which loses under a millionth of its energy a cycle.
+_STEP_SHARE = 0.1
+
+
+class TwoMass(gl.Model):
+    """A rotor and a generator, joined by a twisting shaft and a rigid, lossless gear.
+
+    The defaults are assumed values for a direct-drive turbine of 10 kW.
+    """
+
+    rotor_inertia: float = gl.parameter(500.0, "kg*m^2", above=0, help="Assumed.")
+    generator_inertia: float = gl.parameter(5.0, "kg*m^2", above=0, help="At the generator's own speed. Assumed.")
+    stiffness: float = gl.parameter(2e5, "N*m/rad", above=0, help="Of the shaft, on the rotor's side. Assumed.")
+    damping: float = gl.parameter(100.0, "N*m*s/rad", min=0, help="Of the shaft, on the rotor's side. Assumed.")
+    gear_ratio: float = gl.parameter(1.0, "1", above=0, help="Generator speed over rotor speed.")
+    rotor_torque: gl.Signal = gl.input("N*m", help="Positive drives.")
+    generator_torque: gl.Signal = gl.input("N*m", help="Positive brakes.")
+    twist: float = gl.state(0.0, "rad", help="How far the rotor leads the generator's end of the shaft.")
+    starting_energy: float = gl.state(0.0, "J")
+    rotor_angle: float = gl.output("rad", depends_on=())
+    rotor_speed: float = gl.output("rad/s", depends_on=(), derivative_of="rotor_angle", help="Set it to start turning.")
+    generator_speed: float = gl.output("rad/s", depends_on=(), help="It starts in step with the rotor.")
+    shaft_torque: float = gl.output("N*m", depends_on=(), help="On the rotor's side.")
+    dissipated_energy: float = gl.output("J", depends_on=(), help="Lost in the shaft's damping so far.")
+    absorbed_energy: float = gl.output("J", depends_on=(), help="Dissipated, plus the gain in stored energy.")
+
+    def stored_energy(self) -> float:
+        kinetic = self.rotor_inertia * self.rotor_speed**2 + self.generator_inertia * self.generator_speed**2
+        return (kinetic + self.stiffness * self.twist**2) / 2
+
+    def rates(self, elapsed: float, state: tuple[float, ...]) -> tuple[float, ...]:
+        _, twist, rotor_speed, generator_speed, _ = state
+        twist_rate = rotor_speed - generator_speed / self.gear_ratio
+        shaft_torque = self.stiffness * twist + self.damping * twist_rate
+        return (
+            rotor_speed,
+            twist_rate,
+            (self.rotor_torque.at(elapsed) - shaft_torque) / self.rotor_inertia,
+            (shaft_torque / self.gear_ratio - self.generator_torque.at(elapsed)) / self.generator_inertia,
+            self.damping * twist_rate**2,
+        )
+
+    @gl.kernel
+    def start(self, time: float) -> None:
+        if self.generator_speed == 0:
+            self.generator_speed = self.gear_ratio * self.rotor_speed
+        self.starting_energy = self.stored_energy()
+
+    @gl.kernel
+    def step(self, time: float, dt: float) -> None:
+        mobility = 1 / self.rotor_inertia + 1 / (self.generator_inertia * self.gear_ratio**2)
+        quickest = max(math.sqrt(self.stiffness * mobility), self.damping * mobility)
+        state = (self.rotor_angle, self.twist, self.rotor_speed, self.generator_speed, self.dissipated_energy)
+        after = gl.integrate(self, state, dt, _STEP_SHARE / quickest)
+        self.rotor_angle, self.twist, self.rotor_speed, self.generator_speed, self.dissipated_energy = after
+
+    @gl.kernel
+    def update(self, time: float) -> None:
+        twist_rate = self.rotor_speed - self.generator_speed / self.gear_ratio
+        self.shaft_torque = self.stiffness * self.twist + self.damping * twist_rate
+        self.absorbed_energy = self.stored_energy() - self.starting_energy + self.dissipated_energy
