@@ -139,9 +139,9 @@ def _bounds(declared: Any) -> Bounds:
 def _start(declared: Any, kind: Kind) -> Any:
     if declared.start is None or kind is Kind.TEXT:
         return declared.start
-    read = {Kind.REAL: float, Kind.BOOLEAN: lambda text: text in ("true", "1")}.get(kind, int)
+    number = float if kind is Kind.REAL else int
     try:
-        values = [read(text) for text in declared.start.split()]
+        values = [text in ("true", "1") if kind is Kind.BOOLEAN else number(text) for text in declared.start.split()]
     except ValueError:
         return None
     return values[0] if len(values) == 1 else values or None

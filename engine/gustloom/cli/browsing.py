@@ -55,10 +55,11 @@ def _rows(variable: Variable, prefix: str) -> list[tuple[str, ...]]:
         "" if variable.settable or variable.role is not Role.PARAMETER else "(cannot be set)",
         f"(follows {listing(sorted(variable.depends_on), 4)})" if variable.depends_on else "",
     ]
-    rows = [(prefix + variable.name + shape, f"{kind} {unit}".strip(), default, " ".join(filter(None, notes)))]
+    note = " ".join(filter(None, notes))
+    rows: list[tuple[str, ...]] = [(prefix + variable.name + shape, f"{kind} {unit}".strip(), default, note)]
     for inner in sized_variables(variable.settings, {}).values() if variable.settings else ():
         rows += _rows(inner, f"{prefix}{variable.name}.")
-    return list(rows)
+    return rows
 
 
 def examples_folder() -> Path:

@@ -24,7 +24,8 @@ def parse_settings(settings: list[str] | None) -> dict[str, Any]:
     """Each value is read as YAML. Paths in it are relative to the working folder."""
     from gustloom.workflow.document import parse
 
-    params, problems = {}, []
+    params = {}
+    problems: list[Problem] = []
     for setting in settings or ():
         name, equals, text = setting.partition("=")
         where = Place(f"--set {setting}")

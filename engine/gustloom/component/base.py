@@ -39,7 +39,7 @@ class Component(Struct):
 
     def __new__(cls, **values: Any) -> Self:
         shapes = tuple(variable.shape for variable in sized_variables(cls, values).values())
-        return typing.cast(Self, _layout_for(cls, shapes).allocate())
+        return typing.cast(Self, _layout_for(typing.cast(type, cls), shapes).allocate())
 
     def __init__(self, **values: Any) -> None:
         owner = self._layout.owner

@@ -37,7 +37,7 @@ def define(owner: Any, name: str) -> Definition:
 class _Class(Definition):
     methods: tuple[str, ...]
 
-    def __init__(self, owner: type[Component], name: str) -> None:
+    def __init__(self, owner: Any, name: str) -> None:
         self.owner, self.name, self.description = owner, name, inspect.cleandoc(owner.__doc__ or "")
         self._programs: dict[Layout, Program] = {}
         declared_in(owner)

@@ -61,7 +61,7 @@ def parameter(
 ) -> Any:
     """A value that the workflow sets before the run. With no default, or with `...`, it must."""
     required, bounds = default is ..., Bounds(min, max, above, below)
-    facts = {"help": help, "bounds": bounds, "like": like, "difference": difference}
+    facts: dict[str, Any] = {"help": help, "bounds": bounds, "like": like, "difference": difference}
     return _field(Role.PARAMETER, unit, shape, default=None if required else default, required=required, **facts)
 
 

@@ -48,7 +48,7 @@ class _Switching(Model):
 
 
 @functools.cache
-def _definition(owner: type[Model]) -> ModelClass:
+def _definition(owner: type) -> ModelClass:
     return ModelClass(owner, "the series player")
 
 

@@ -85,7 +85,7 @@ def summary_of(target: str | type) -> str:
         module, _, name = target.partition(":")
         try:
             specification = importlib.util.find_spec(module)
-            tree = ast.parse(Path(specification and specification.origin or "").read_bytes())
+            tree = ast.parse(Path((specification and specification.origin) or "").read_bytes())
         except (ImportError, OSError, SyntaxError, ValueError):
             return ""
         classes = [node for node in tree.body if isinstance(node, ast.ClassDef) and node.name == name]

@@ -81,7 +81,7 @@ class _Reader:
         return Place(self._file, line + 1, self._lines[line][:200].rstrip())
 
     def document(self) -> Item:
-        found = []
+        found: list[Item] = []
         for event in self._events:
             if isinstance(event, events.NodeEvent):
                 if found:

@@ -190,11 +190,10 @@ class Values:
             return item.value.value
         if not isinstance(item.value, dict | list):
             return item.value
-        is_list = isinstance(item.value, list)
-        elements = [self._data(each) for each in (item.value if is_list else item.value.values())]
+        elements = [self._data(each) for each in (item.value if isinstance(item.value, list) else item.value.values())]
         if any(each is PENDING for each in elements):
             return PENDING
-        return elements if is_list else dict(zip(item.value, elements, strict=True))
+        return elements if isinstance(item.value, list) else dict(zip(item.value, elements, strict=True))
 
     def _settings(self, variable: Variable, item: Item) -> Any:
         faults = self.scope.faults

@@ -10,7 +10,9 @@ _CURVE = Polynomial(_COEFFICIENTS)
 
 
 def _positive_roots(polynomial: Polynomial) -> list[float]:
-    return sorted(float(root.real) for root in polynomial.roots() if abs(root.imag) < 1e-9 and root.real > 0)
+    return sorted(
+        root.real for root in map(complex, polynomial.roots().tolist()) if abs(root.imag) < 1e-9 and root.real > 0
+    )
 
 
 # The polynomial has power at standstill, and so an infinite torque. Below the tip speed ratio at which the torque is

@@ -1,0 +1,137 @@
+"""The master's cost for each FMU step, beside other masters, on a chain of ten trivial C FMUs."""
+
+import csv
+import ctypes
+import itertools
+import subprocess
+import tempfile
+from pathlib import Path
+
+import fmpy
+import numpy as np
+import peers
+from timing import cpu_seconds, describe_machine, medians, ours
+
+import c_fmus
+import gustloom as gl
+from c_fmus.sources import LAG
+
+COUNT, STOP = 10, 2.0
+EXPECTED = 1 - np.exp(-STOP)  # the first lag's answer to a unit step
+
+
+def checked(seconds: float, steps: int, first_output: float) -> float:
+    """Nanoseconds an FMU step, once the contender has shown that it did the work."""
+    assert abs(first_output - EXPECTED) < 1e-3, first_output
+    return seconds / steps / COUNT * 1e9
+
+
+def instances(path: Path, folder: Path) -> list:
+    description, unpacked = fmpy.read_model_description(path), fmpy.extract(path, tempfile.mkdtemp(dir=folder))
+    slaves = [fmpy.instantiate_fmu(unpacked, description, "CoSimulation") for _ in range(COUNT)]
+    for slave in slaves:
+        slave.setupExperiment(startTime=0.0)
+        slave.enterInitializationMode()
+        slave.exitInitializationMode()
+    return slaves
+
+
+def fmpy_loop(slaves: list, folder: Path, record: bool, steps: int = 10_000) -> float:
+    dt = STOP / steps
+
+    def loop() -> None:
+        with (folder / "fmpy.csv").open("w", newline="") as file:
+            writer = csv.writer(file)
+            for count in range(steps):
+                row, value = [(count + 1) * dt], None
+                for slave in slaves:
+                    if value:
+                        slave.setReal([0], value)
+                    slave.doStep(count * dt, dt)
+                    value = slave.getReal([1])
+                    row += value
+                if record:
+                    writer.writerow(row)
+
+    return checked(cpu_seconds(loop), steps, slaves[0].getReal([1])[0])
+
+
+def bare_loop(slaves: list, folder: Path, record: str, steps: int = 200_000) -> float:
+    library, pointer = ctypes.CDLL(folder / "bare.so"), ctypes.c_void_p
+    rows = np.empty(steps * COUNT)
+    arguments = (
+        (pointer * COUNT)(*(slave.component for slave in slaves)), COUNT,
+        *(getattr(slaves[0].dll, f"fmi2{name}") for name in ("SetReal", "DoStep", "GetReal")),
+        ctypes.c_long(steps), ctypes.c_double(STOP / steps),
+        pointer(rows.ctypes.data if record == "memory" else None), bytes(folder / "c.csv") if record == "csv" else None,
+    )  # fmt: skip
+    return checked(cpu_seconds(lambda: library.run(*arguments)), steps, slaves[0].getReal([1])[0])
+
+
+def gustloom(system: peers.System, record: bool, steps: int = 500_000) -> float:
+    seconds, stage = ours(system.workflow(STOP / steps, steps, **({} if record else {"record_every": STOP})))
+    return checked(seconds, steps, stage.values["m0.y"])
+
+
+def peer(master, system: peers.System, record: bool, steps: int) -> float:
+    seconds, last = master(system, STOP / steps, steps, record)
+    return checked(seconds, steps, last[0])
+
+
+class PythonLag(gl.Model):
+    u: float = gl.input(default=1.0)
+    y: float = gl.output()
+
+    def step(self, time: float, dt: float) -> None:
+        self.y += dt * (self.u - self.y)
+
+
+def python_models(system: peers.System, steps: int = 50_000) -> None:
+    workflow = system.workflow(STOP / steps, steps)
+    workflow["stages"]["s"]["simulate"]["models"] = {name: {"use": PythonLag} for name in system.fmus}
+
+    def under_master() -> float:
+        seconds, stage = ours(workflow)
+        return checked(seconds, steps, stage.values["m0.y"])
+
+    def alone() -> float:
+        model, dt = PythonLag(), STOP / (steps * COUNT)
+        calls = map(model.step, itertools.repeat(0.0, steps * COUNT), itertools.repeat(dt))
+        return checked(cpu_seconds(lambda: any(calls)), steps, model.y)
+
+    times = medians({"master": under_master, "alone": alone})
+    print(f"\nA Python model, recorded: {times['master'] - times['alone']:.0f} ns a step beyond its own method")
+
+
+def compare(title: str, contenders: dict) -> None:
+    times = medians(contenders)
+    print(f"\n{title:44} ns an FMU step   over Gustloom")
+    for name, nanoseconds in times.items():
+        print(f"  {name:42} {nanoseconds:14.0f} {nanoseconds / times['Gustloom']:15.2f}")
+
+
+def main() -> None:
+    describe_machine()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        source = Path(__file__).with_name("bare_loop.c")
+        subprocess.run(["cc", "-O2", "-shared", "-fPIC", source, "-o", folder / "bare.so"], check=True)
+        path, names = c_fmus.build(LAG, folder, strict=False), [f"m{index}" for index in range(COUNT)]
+        wires = [(f"{source}.y", f"{target}.u") for source, target in itertools.pairwise(names)]
+        system = peers.System(dict.fromkeys(names, path), wires, [f"{name}.y" for name in names])
+        for record, title in ((True, "Every output of every step, to CSV"), (False, "No rows")):
+            contenders = {
+                "Gustloom": lambda on=record: gustloom(system, on),
+                "bare C loop": lambda on=record: bare_loop(instances(path, folder), folder, "csv" if on else ""),
+                "ecospy": lambda on=record: peer(peers.ecos, system, on, 50_000),
+                "libcosimpy": lambda on=record: peer(peers.cosim, system, on, 10_000),
+                "Python loop on FMPy": lambda on=record: fmpy_loop(instances(path, folder), folder, on),
+            }
+            if record:
+                contenders["bare C loop, to memory only"] = lambda: bare_loop(instances(path, folder), folder, "memory")
+            compare(title, contenders)
+        python_models(system)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,77 @@
+"""The models of the C FMUs."""
+
+from c_fmus import Source, Var
+
+# dy/dt = u - y, by one Euler step: about the least that a model can do.
+LAG = Source("Lag", [Var("u", "input", 1.0), Var("y", "output", 0.0)], step="$y += dt * ($u - $y)")
+
+GAIN = Source(
+    "Gain",
+    [
+        Var("k", "parameter", 2.0),
+        Var("b", "parameter", 0.0),
+        Var("u", "input", 0.0),
+        Var("y", "output", depends_on=["u"]),
+    ],
+    update="$y = $k * $u + $b",
+)
+
+# Reports `status` once `time` has passed, with a message; status -1 gives NaN.
+TROUBLE = Source(
+    "Trouble",
+    [Var("status", "parameter", 3, "Int32"), Var("after", "parameter", 0.45), Var("y", "output", 0.0)],
+    step="""
+        $y = time + dt;
+        if (time + dt < $after) return OK;
+        if ($status < 0) $y = NAN;
+        else if ($status == END) return END;
+        else return say(m, $status, "the bearing is 100% worn")
+    """,
+)
+
+SCALARS = Source(
+    "Scalars",
+    [
+        Var("real", "parameter", 1.0, unit="km", attributes={"min": 0}),
+        Var("count", "parameter", 1, "Int32"),
+        Var("flag", "parameter", False, "Boolean"),
+        Var("text", "parameter", "", "String"),
+        Var("level", "parameter", 1, "Enumeration"),
+        Var("n", "input", 0, "Int32"),
+        Var("on", "input", False, "Boolean"),
+        Var("heat", "input", 0.0, unit="grad"),
+        Var("strange", "input", 0.0, unit="widgets"),
+        Var("digest", "output"),
+        Var("twice", "output", None, "Int32", depends_on=["n"]),
+        Var("off", "output", None, "Boolean", depends_on=["on"]),
+        Var("spin", "output", 2.0, unit="rad/s"),
+        Var("p.e[1]", "local"),
+        Var("der(h)", "local"),
+    ],
+    update="""
+        $digest = $real + 10 * $count + 100 * $flag + 1000 * $text + 10000 * $level;
+        $twice = 2 * $n; $off = !$on; $p_e_1_ = $heat; $der_h_ = m->s.time
+    """,
+    units={"km": {"m": "1", "factor": "1000"}, "grad": {"K": "1", "offset": "273.15"}, "rad/s": {"s": "-1"}},
+)
+
+ARRAYS = Source(
+    "Arrays",
+    [
+        Var("size", "structuralParameter", 3, "UInt64"),
+        Var("gains", "parameter", 1.0, length="size"),
+        Var("blob", "parameter", "00", "Binary"),
+        Var("u", "input", 7.0, length="size"),
+        Var("small", "input", 0, "Int8"),
+        Var("single", "input", 0.0, "Float32"),
+        Var("y", "output", length="size", depends_on=["u"]),
+        Var("negated", "output", None, "Int16", depends_on=["small"]),
+        Var("large", "output", None, "UInt32"),
+        Var("half", "output", None, "Float32", depends_on=["single"]),
+        Var("signs", "output", None, "Boolean", length=2, depends_on=["u"]),
+    ],
+    update="""
+        for (int i = 0; i < $size; i++) $y[i] = $gains[i] * $u[i];
+        $negated = -$small; $large = 4e9 + $blob; $half = $single / 2; $signs[0] = $u[0] > 0; $signs[1] = $u[1] > 0
+    """,
+)
