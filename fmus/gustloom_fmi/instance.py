@@ -69,6 +69,9 @@ class Instance(Simulator):
 
     def _enter_initialisation(self) -> None:
         setup, slave = self._setup, self._slave
+        # An FMU's solver is set to the tolerance that its maker suggests, as other tools do.
+        tolerance = getattr(self._fmu.xml.model.defaultExperiment, "tolerance", None)
+        experiment = {"startTime": setup.start, "stopTime": setup.stop, "tolerance": tolerance and float(tolerance)}
         by_causality: dict[str, dict[str, Any]] = defaultdict(dict)
         for name, value in setup.values.items():
             by_causality[self._declared[name].causality][name] = value
@@ -78,13 +81,13 @@ class Instance(Simulator):
             self._set(structural)
             slave.fmi3ExitConfigurationMode(slave.component)
         if self._version == 2:
-            slave.setupExperiment(startTime=setup.start, stopTime=setup.stop)
+            slave.setupExperiment(**experiment)
         for values in by_causality.values():
             self._set(values)
         if self._version == 2:
             slave.enterInitializationMode()
         else:
-            slave.enterInitializationMode(startTime=setup.start, stopTime=setup.stop)
+            slave.enterInitializationMode(**experiment)
         self._set(inputs)
 
     def _set(self, values: Mapping[str, Any]) -> None:

@@ -19,7 +19,7 @@ BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad", "USD")
 Dimension: TypeAlias = tuple[Fraction, ...]
 
 _NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_LONGEST, _HIGHEST_POWER = 100, 12
+_LONGEST, _HIGHEST_POWER = 100, 48
 _TURN = Fraction(2 * math.pi)
 
 _COHERENT = {
@@ -103,7 +103,7 @@ def _times(left: Unit, right: Unit, power: Fraction) -> Unit:
     assert left.dimension is not None
     assert right.dimension is not None
     dimension = tuple(mine + power * other for mine, other in zip(left.dimension, right.dimension, strict=True))
-    if max(map(abs, dimension)) > 4 * _HIGHEST_POWER or not 1e-100 < right.scale**power * left.scale < 1e100:
+    if max(map(abs, dimension)) > _HIGHEST_POWER or not 1e-100 < right.scale**power * left.scale < 1e100:
         raise ValueError("too large")
     return Unit("", dimension, left.scale * Fraction(right.scale**power))
 

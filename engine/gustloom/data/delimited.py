@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import statistics
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -127,13 +128,16 @@ def _rows(text: str, separator: str, file: str) -> list[Row]:
         raise InputError(f"cannot read this row: {error}", "check its quotes", Place(file, reader.line_num)) from error
     kept: list[Row] = []
     started = False
-    for row in rows:
-        is_comment = bool(row[1]) and row[1][0].startswith(("#", "%", "//", "!")) and row[1][0].lower() != "#n/a"
-        started = started or (not is_comment and _numbers_in(row) > 0)
-        if any(row[1]) and not (is_comment and started):
-            kept.append((row[0], [row[1][0].lstrip("#%/! "), *row[1][1:]]) if is_comment else row)
-            if is_comment and _numbers_in(kept[-1]):
-                kept.pop()
+    for number, cells in rows:
+        if cells and cells[0].startswith(("#", "%", "//", "!")) and cells[0].lower() != "#n/a":
+            # Above the data, a comment may be the header.
+            first = cells[0].lstrip("#%/! ")
+            cells = [first, *cells[1:]] if first or separator != " " else cells[1:]
+            if started or _numbers_in((number, cells)):
+                continue
+        if any(cells):
+            kept.append((number, cells))
+            started = started or _NUMBER.fullmatch(cells[0]) is not None
     return kept
 
 
@@ -148,7 +152,7 @@ def _split(text: str, file: str) -> list[Row]:
         first = _first_data_row(rows)
         if first is None:
             return False, False, False, 0.0
-        width = max(map(_width, rows[first:]))
+        width = statistics.median_high(map(_width, rows[first:]))
         fits = first == 0 or any(_width(row) >= width for row in rows[max(first - 2, 0) : first])
         share = sum(map(_numbers_in, rows[first:])) / sum(map(_width, rows[first:]))
         # Commas and spaces may stand within a number, so they are tried last.
@@ -159,23 +163,19 @@ def _split(text: str, file: str) -> list[Row]:
 
 
 def _first_data_row(rows: list[Row]) -> int | None:
-    """The first row that has as many numbers as most do. Titles and notes above it have fewer, or another width."""
-    counts = [_numbers_in(row) for row in rows[:_SNIFFED_LINES]]
-    numeric = [index for index, count in enumerate(counts) if count]
+    """The first row that is like a usual row of numbers. Titles and notes above it start with text, or are narrower."""
+    numeric = [index for index, row in enumerate(rows[:_SNIFFED_LINES]) if _numbers_in(row)]
     if not numeric:
         return None
-    first = usual = numeric[len(numeric) // 2]
-    while first > 0 and _is_like(rows[first - 1], rows[usual]):
-        first -= 1
-    return first
-
-
-def _is_like(row: Row, usual: Row) -> bool:
-    """Whether a row could be data too: it has a number, and its first cell is one if the usual row's is."""
-    starts_alike = row[1][0].lower() in _MISSING or bool(_NUMBER.fullmatch(row[1][0])) == bool(
-        _NUMBER.fullmatch(usual[1][0])
-    )
-    return _numbers_in(row) > 0 and starts_alike
+    usual = rows[numeric[len(numeric) // 2]]
+    for index in numeric:
+        cells, is_followed = rows[index][1], index + 1 in numeric
+        if not _NUMBER.fullmatch(usual[1][0]):
+            if len(cells) >= _width(usual) and (is_followed or _numbers_in(rows[index]) == _numbers_in(usual)):
+                return index
+        elif (_NUMBER.fullmatch(cells[0]) or not cells[0]) and (len(cells) >= _width(usual) or is_followed):
+            return index
+    return numeric[0]
 
 
 def _header(above: list[Row], width: int) -> tuple[list[str], list[str]]:

@@ -22,7 +22,7 @@ def make_clock(start: float, stop: float, step: float) -> Clock:
     # A remainder of a billionth of a step is rounding, not a step.
     last_count = max(math.ceil((Fraction(repr(stop)) - origin) / stride - Fraction(1, 10**9)), 1)
     divisor = math.lcm(origin.denominator, stride.denominator)
-    if max(abs(start), abs(stop), 1) * Fraction(divisor) > 2**53:
+    if Fraction(max(abs(start), abs(stop), 1)) * divisor > 2**53:
         divisor = 1
     return Clock(
         origin=float(origin * divisor), stride=float(stride * divisor), divisor=divisor,
@@ -38,6 +38,9 @@ class Assembly:
         self.names = list(simulation.models)
         self._feeding = {connection.target: connection for connection in simulation.connections}
         self._observed = _by_model([*(each.source for each in simulation.connections), *simulation.recorded])
+        for name, model in simulation.models.items():
+            outputs = (each for each in model.variables.values() if each.role is Role.OUTPUT and each.is_port)
+            self._observed[name].update(each.name for each in outputs if each.kind is Kind.REAL)
         self.simulators: dict[str, Simulator] = {}
         connected = _by_model(list(self._feeding))
         for name in self.names:
@@ -58,7 +61,7 @@ class Assembly:
             raise ModelError(f"{name} could not start, at t = {span[0]:.12g} s: {describe_exception(error)}") from error
 
     def _watched(self, name: str) -> list[Terminal]:
-        """The real outputs that others see, which must stay finite."""
+        """The real outputs, which must stay finite."""
         variables = self.simulation.models[name].variables
         return [
             Terminal(name, variable.name, element, f"{name}.{label}")

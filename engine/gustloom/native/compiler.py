@@ -35,7 +35,12 @@ class _Cloner:
     def __init__(self, checked: bool) -> None:
         self._twins: dict[Any, Any] = dict(TWINS)
         # Without numba's runtime nothing can allocate, and no reference counts slow the code.
-        self._options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        self._options = {
+            "_nrt": False,
+            "no_cpython_wrapper": True,
+            "no_cfunc_wrapper": True,
+            "forceinline": not checked,
+        }
         self._checks = {"error_model": "python" if checked else "numpy", "boundscheck": checked}
 
     def twin(self, value: Any, names: list[str] | None = None) -> Any:

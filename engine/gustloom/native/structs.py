@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import ctypes
 import enum
+import functools
 import math
 import typing
 from dataclasses import dataclass
@@ -141,6 +142,9 @@ class Struct:
             if name not in self._layout.members:
                 raise TypeError(f"{type(self).__name__} has no member {name}")
             setattr(self, name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(self._layout.owner, **{name: getattr(self, name) for name in self._layout.members}), ()
 
     @classmethod
     def _members(cls) -> tuple[Member, ...]:
