@@ -64,7 +64,9 @@ def set_up(fmu: Path, folder: Path) -> None:
 def start_up(folder: Path) -> None:
     trivial = chain("signal.gain", 1, "output", "input").workflow(0.1, 10)
     command(trivial, folder)
-    times = medians({"run": lambda: command(trivial, folder)[0], "import": lambda: child("-c", f"import {DEPENDENCIES}")[0]})
+    times = medians(
+        {"run": lambda: command(trivial, folder)[0], "import": lambda: child("-c", f"import {DEPENDENCIES}")[0]}
+    )
     ratio = times["run"] / times["import"]
     print(f"A trivial run, with its report: {times['run']:.2f} s; the imports: {times['import']:.2f} s ({ratio:.2f})")
 

@@ -38,6 +38,10 @@ def test_alone_a_vendors_fmu_gives_what_fmpy_gives(name, stop, step, values):
     ]
     names = [each for each in names if each != "time"][:40]
     options = {"output": names, "start_values": dict(values), "fmi_type": "CoSimulation", "validate": False}
+    if name == "Drivetrain":
+        # FMPy sets start values before initialisation, where FMI 2 does not allow inputs, and this FMU then differs.
+        torque = np.array([(0, values["tau"]), (stop, values["tau"])], [("time", float), ("tau", float)])
+        options |= {"start_values": {}, "input": torque}
     expected = fmpy.simulate_fmu(path, start_time=0, stop_time=stop, output_interval=step, **options)
     assert any(np.any(expected[each]) for each in names)
     for _ in range(2):
