@@ -19,8 +19,8 @@ def converted(text, target):
         ("60 rpm", "rad/s", 2 * math.pi), ("180°", "rad", math.pi), ("20 °C", "K", 293.15), ("212 degF", "degC", 100),
         ("2 kN-m", "N*m", 2000), ("3 Nm", "N.m", 3), ("5 kg.m2", "kg*m^2", 5), ("5 kg·m²", "kgm2", 5),
         ("9.81 m/s2", "m.s-2", 9.81), ("1 kOhm", "V/A", 1000), ("2 kUSD", "USD", 2000), ("36 km/h", "m/s", 10),
-        ("1 kWh", "J", 3.6e6), ("5 %", "1", 0.05), ("1 ft", "in", 12), ("1 psi", "Pa", 6894.757293168), ("2 1/s", "Hz", 2),
-        ("1 W/(m.K)", "W/m/K", 1), ("4 µs", "us", 4), ("1e3mm", "m", 1), ("1 degC/s", "K/s", 1),
+        ("1 kWh", "J", 3.6e6), ("5 %", "1", 0.05), ("1 ft", "in", 12), ("1 psi", "Pa", 6894.757293168),
+        ("2 1/s", "Hz", 2), ("1 W/(m.K)", "W/m/K", 1), ("4 µs", "us", 4), ("1e3mm", "m", 1), ("1 degC/s", "K/s", 1),
     ],
 )  # fmt: skip
 def test_engineers_spellings_convert(text, target, expected):

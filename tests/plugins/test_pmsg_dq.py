@@ -8,7 +8,7 @@ def generator(stop=0.5, step=0.01, **values):
     return simulate({"g": model("generator.pmsg_dq", **values)}, stop=stop, step=step)
 
 
-# The steady equivalent circuit of Shchur, Lis and Biletskyi (Energies 16, 2023, 5234), solved by hand for their Table 2.
+# The steady equivalent circuit of Shchur, Lis and Biletskyi (Energies 16, 2023, 5234), solved for their Table 2.
 @pytest.mark.parametrize(("share", "efficiency"), [(0.25, 0.7758), (0.5, 0.8616), (1, 0.8739)])
 def test_the_efficiency_at_rated_speed(share, efficiency):
     values = generator(speed=17.54, torque_demand=570.2 * share).values

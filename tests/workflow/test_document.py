@@ -85,7 +85,26 @@ def test_a_faulty_or_oversized_file_is_refused(write, text, message):
     assert message in mistakes(write(text))
 
 
-KEYS = "stages simulate models use with connect record stop step params expect near within s m file time values".split()
+KEYS = [
+    "stages",
+    "simulate",
+    "models",
+    "use",
+    "with",
+    "connect",
+    "record",
+    "stop",
+    "step",
+    "params",
+    "expect",
+    "near",
+    "within",
+    "s",
+    "m",
+    "file",
+    "time",
+    "values",
+]
 WORDS = ["signal.sine", "signal.statistics", "$p", "$s.m.value", "m.value -> m.value", "m.*", "1 m", "", "flow.yaml"]
 ANYTHING = st.recursive(
     st.sampled_from([None, True, 0, -1, 0.5, 1e308, *WORDS]),

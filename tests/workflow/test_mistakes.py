@@ -111,7 +111,8 @@ def test_a_reference_in_the_wrong_unit_is_found_before_anything_runs():
 
 def test_a_faulty_param_is_shown_where_it_is_used_and_where_it_is_set(write, command):
     write(
-        "params: {r: 2 m}\nstages: {s: {simulate: {stop: 1, step: 1, models: {a: {use: vawt.rotor, with: {radius: $r}}}}}}"
+        "params: {r: 2 m}\n"
+        "stages: {s: {simulate: {stop: 1, step: 1, models: {a: {use: vawt.rotor, with: {radius: $r}}}}}}"
     )
     code, printed = command("check", "flow.yaml", "--set", "r=2 kg", "--set", "rr=1")
     assert code == 2

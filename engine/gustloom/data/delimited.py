@@ -170,6 +170,9 @@ def _first_data_row(rows: list[Row]) -> int | None:
     usual = rows[numeric[len(numeric) // 2]]
     for index in numeric:
         cells, is_followed = rows[index][1], index + 1 in numeric
+        under_header = index > 0 and index - 1 not in numeric and _width(rows[index - 1]) >= _width(usual) > 1
+        if under_header and is_followed and _width(rows[index]) == _width(usual):
+            return index
         if not _NUMBER.fullmatch(usual[1][0]):
             if len(cells) >= _width(usual) and (is_followed or _numbers_in(rows[index]) == _numbers_in(usual)):
                 return index
@@ -190,7 +193,7 @@ def _header(above: list[Row], width: int) -> tuple[list[str], list[str]]:
     for index in range(count):
         name, unit = (cells[index] if index < len(cells) else "" for cells in (names, units))
         match = _UNIT_IN_NAME.fullmatch(name)
-        if match and not unit and _is_unit(name, match):
+        if match and _is_unit(name, match):
             name, unit = match[1], match[2] or match[3]
         name = name or str(index + 1)
         found[f"{name} ({index + 1})" if name in found else name] = unit

@@ -87,8 +87,8 @@ def _time_column(columns: Mapping[str, Series]) -> str | None:
 
 def _seconds(name: str, axis: Series, path: Path) -> np.ndarray:
     match = _TIME.fullmatch(name)
-    suffix = parse_unit(match[1]) if match and match[1] else _SECOND
-    unit = parse_unit(axis.unit) if axis.unit else suffix if suffix.dimension == _SECOND.dimension else _SECOND
+    suffix = parse_unit(match[1].lower()) if match and match[1] else _SECOND
+    unit = parse_unit(axis.unit.lower()) if axis.unit else suffix if suffix.dimension == _SECOND.dimension else _SECOND
     if unit.dimension is None or not are_compatible(unit, _SECOND):
         cause = f"the time column {name} of {shown(path)} is in {unit}, which is no unit of time"
         raise InputError(cause, "name the right column with `time: COLUMN`")

@@ -7,7 +7,7 @@ import os
 import re
 from pathlib import Path
 
-from gustloom.errors import InputError, Place, suggest
+from gustloom.errors import InputError, Place, suggest, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8"),
@@ -48,7 +48,7 @@ def read_text(path: Path, most_bytes: int | None = None) -> str:
     if most_bytes is not None and len(data) > most_bytes:
         raise InputError(f"the file is larger than {most_bytes // 2**20} MiB", "keep tables in data files", place)
     try:
-        text = data.decode(_encoding(data))
+        text = data.decode(_encoding(data, place))
     except UnicodeError as error:
         raise InputError(f"the file is not valid text: {error}", "save it as UTF-8", place) from error
     if "\0" in text.rstrip("\0"):
@@ -56,7 +56,7 @@ def read_text(path: Path, most_bytes: int | None = None) -> str:
     return re.sub("\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\0\x1a")
 
 
-def _encoding(data: bytes) -> str:
+def _encoding(data: bytes, place: Place) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -65,8 +65,15 @@ def _encoding(data: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")
-    except UnicodeError:
-        return _legacy_encoding(data)
+    except UnicodeDecodeError as error:
+        foreign = re.sub(r"[\0-\x7f]", "", data.decode("utf-8", "replace"))
+        if 2 * foreign.count("\ufffd") <= len(foreign):
+            line = Place(place.file, data.count(b"\n", 0, error.start) + 1)
+            raise InputError("the file is UTF-8, but this line is not", "retype its special characters", line) from None
+        encoding = _legacy_encoding(data)
+        if b"\0" not in data:
+            warn(f"{place} is not UTF-8, and is read as {encoding}; if names come out wrong, save it as UTF-8")
+        return encoding
     return "utf-8"
 
 

@@ -150,8 +150,8 @@ class _Reader:
 
 def parse(text: str, file: str, folder: Path, problems: list[Problem], numbered: bool = True) -> Item:
     """Read YAML. Mistakes that leave the rest readable go to `problems`."""
-    # Text pasted from a web page is often indented with no-break spaces.
-    text = re.sub(r"(?m)^[ \u00a0]+", lambda match: " " * len(match[0]), text)
+    # Text pasted from a web page often has no-break spaces where YAML needs plain ones.
+    text = re.sub(r"(?m)^[ \u00a0]+|(?<=[:-])\u00a0", lambda match: " " * len(match[0]), text)
     reader = _Reader(text, file, folder, problems, numbered)
     try:
         return reader.document()
@@ -167,6 +167,8 @@ def parse(text: str, file: str, folder: Path, problems: list[Problem], numbered:
 def _advice(error: MarkedYAMLError, place: Place) -> str:
     if "\t" in place.text:
         return "indent with spaces, not tabs"
+    if place.text.startswith("```"):
+        return "remove the lines of backticks"
     if "alias" in (error.context or "") or re.search(r"[\w)]\[", place.text):
         return _QUOTES
     if error.context_mark and error.context_mark.line + 1 != place.line:

@@ -46,7 +46,7 @@ class Workflow(Stage):
         self.scope = scope = Scope(shared, chain)
         self.file = chain[-1] if chain else None
         given = scope.section(document, keys.WORKFLOW, "the workflow")
-        if "format" in given and given["format"].value != keys.FORMAT:
+        if "format" in given and given["format"].value not in (keys.FORMAT, str(keys.FORMAT)):
             cause = f"this Gustloom reads format {keys.FORMAT}, not {given['format'].describe()}"
             raise given["format"].error(cause, "upgrade Gustloom, or correct the number")
         self.title = self._words(given.get("name")) or (self.file.stem if self.file else "workflow")
