@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gustloom.component.base import Model, Settings, Task, kernel
-    from gustloom.component.fields import Array, BooleanArray, IntegerArray, input, output, parameter, state, table
+    from gustloom.component.fields import (
+        Array,
+        BooleanArray,
+        IntegerArray,
+        input,
+        next_jump,
+        output,
+        parameter,
+        state,
+        table,
+    )
     from gustloom.component.hooks import hook
     from gustloom.component.integration import integrate
     from gustloom.component.registry import plugins
@@ -22,12 +32,22 @@ __version__ = "0.1.0"
 __all__ = [
     "Array", "BooleanArray", "EndSimulation", "InputError", "IntegerArray", "Model", "ModelError", "Result", "Series",
     "Settings", "Signal", "StageResult", "StepTooLong", "Task", "check", "hook", "input", "integrate", "kernel", "load",
-    "output", "parameter", "plugins", "run", "state", "table", "warn",
+    "next_jump", "output", "parameter", "plugins", "run", "state", "table", "warn",
 ]  # fmt: skip
 
 _HOMES = {
     "component.base": ("Model", "Settings", "Task", "kernel"),
-    "component.fields": ("Array", "BooleanArray", "IntegerArray", "input", "output", "parameter", "state", "table"),
+    "component.fields": (
+        "Array",
+        "BooleanArray",
+        "IntegerArray",
+        "input",
+        "next_jump",
+        "output",
+        "parameter",
+        "state",
+        "table",
+    ),
     "component.hooks": ("hook",),
     "component.integration": ("integrate",),
     "component.registry": ("plugins",),

@@ -19,6 +19,9 @@ class Call(enum.IntEnum):
     EXIT_INITIALIZATION_MODE = 3
     DO_STEP = 4
     OUT_OF_RANGE = 5
+    SET_REAL_INPUT_DERIVATIVES = 6
+    GET_FMU_STATE = 7
+    SET_FMU_STATE = 8
 
 
 class Batch(Struct):
@@ -37,12 +40,30 @@ class Batch(Struct):
     highest: int
 
 
+class Slopes(Struct):
+    """The derivatives of the continuous inputs. The master writes three coefficients an input; the FMU gets the first."""
+
+    function: Address
+    references: Address
+    orders: Address
+    count: int
+    curves: Address
+    packed: Address
+    in_use: bool
+
+
 class Bridge(Struct):
     instance: Address
     version: int
     do_step: Address
     exit_initialization_mode: Address
     get_boolean_status: Address
+    get_state: Address
+    set_state: Address
+    free_state: Address
+    state: Address  # of the pointer to the saved state
+    has_saved: bool
+    slopes: Slopes
     inputs: Sequence[Batch]
     outputs: Sequence[Batch]
     others: Sequence[Batch]  # these may be read only after initialisation
@@ -102,6 +123,21 @@ def _set_inputs(bridge: Bridge) -> bool:
     return True
 
 
+def _set_slopes(bridge: Bridge) -> bool:
+    slopes, all_zero = bridge.slopes, True
+    for index in range(slopes.count):
+        slope = machine.read_real(slopes.curves + 3 * _WORD * index)
+        machine.write_real(slopes.packed + _WORD * index, slope)
+        all_zero = all_zero and slope == 0
+    if all_zero and not slopes.in_use:
+        return True
+    slopes.in_use = True
+    status = machine.call(
+        slopes.function, bridge.instance, slopes.references, slopes.count, slopes.orders, slopes.packed
+    )
+    return _succeeded(bridge, Call.SET_REAL_INPUT_DERIVATIVES, status)
+
+
 def _get(bridge: Bridge, batches: Sequence[Batch]) -> bool:
     for batch in batches:
         if not _succeeded(bridge, Call.GET, _transfer(bridge, batch)):
@@ -129,19 +165,36 @@ def begin(bridge: Bridge) -> Status:
 
 
 def step(bridge: Bridge, time: float, dt: float) -> Status:
-    if not _set_inputs(bridge):
+    if not (_set_inputs(bridge) and _set_slopes(bridge)):
         return Status.FAILED
-    ended = bridge.replies
+    ended, never_back = bridge.replies, int(not bridge.has_saved)
     machine.write_integer(ended, 0)
     if bridge.version == 2:
-        status = machine.call(bridge.do_step, bridge.instance, time, dt, 1)
+        status = machine.call(bridge.do_step, bridge.instance, time, dt, never_back)
         if status == DISCARD:
             machine.call(bridge.get_boolean_status, bridge.instance, _TERMINATED, ended)
     else:
         event, early, reached = ended + _WORD, ended + 2 * _WORD, ended + 3 * _WORD
-        status = machine.call(bridge.do_step, bridge.instance, time, dt, 1, event, ended, early, reached)
+        status = machine.call(bridge.do_step, bridge.instance, time, dt, never_back, event, ended, early, reached)
     if machine.read_integer(ended) and status <= DISCARD:
         return _read_back(bridge, Status.ENDED)
     if not _succeeded(bridge, Call.DO_STEP, status):
         return Status.TOO_LONG if status == DISCARD else Status.FAILED
     return _read_back(bridge, Status.OK)
+
+
+def save(bridge: Bridge) -> Status:
+    # FMI lets a state be overwritten in place, but some FMUs leak the old one then.
+    if bridge.has_saved:
+        machine.call(bridge.free_state, bridge.instance, bridge.state)
+    machine.write_integer(bridge.state, 0)
+    bridge.has_saved = _succeeded(
+        bridge, Call.GET_FMU_STATE, machine.call(bridge.get_state, bridge.instance, bridge.state)
+    )
+    return Status.OK if bridge.has_saved else Status.FAILED
+
+
+def restore(bridge: Bridge) -> Status:
+    bridge.failed_call, bridge.failed_status = Call.NONE, 0
+    status = machine.call(bridge.set_state, bridge.instance, machine.read_integer(bridge.state))
+    return Status.OK if _succeeded(bridge, Call.SET_FMU_STATE, status) else Status.FAILED

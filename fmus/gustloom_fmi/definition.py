@@ -10,7 +10,7 @@ from typing import Any
 import fmpy
 
 import gustloom as gl
-from gustloom.extend import ModelDefinition, Setup, Simulator, Variable
+from gustloom.extend import Abilities, ModelDefinition, Setup, Simulator, Variable
 from gustloom_fmi.archive import Archive
 from gustloom_fmi.description import Description
 
@@ -21,7 +21,17 @@ class Fmu(ModelDefinition):
         self.archive = Archive(path, name)
         self.xml = Description(self.archive)
         self.description = self.xml.model.description or self.xml.model.modelName
-        self.abilities = self.xml.model.coSimulation
+        self.interface = self.xml.model.coSimulation
+        if self.interface:
+            # FMI 3 has no input derivatives. In FMI 2, Dymola and OpenModelica take only the first.
+            takes_slopes = self.xml.version == 2 and self.interface.canInterpolateInputs
+            has_own_grid = bool(getattr(self.interface, "fixedInternalStepSize", None))
+            self.abilities = Abilities(
+                rollback=self.interface.canGetAndSetFMUstate,
+                variable_step=self.interface.canHandleVariableCommunicationStepSize and not has_own_grid,
+                input_degree=int(takes_slopes),
+                native=True,
+            )
         self._arrays = [variable for variable in self.xml.variables.values() if variable.shape]
 
     def variables(self, values: Mapping[str, Any]) -> Mapping[str, Variable]:
@@ -38,10 +48,10 @@ class Fmu(ModelDefinition):
     @property
     def library(self) -> str:
         folder = fmpy.platform if self.xml.version == 2 else fmpy.platform_tuple
-        return f"binaries/{folder}/{self.abilities.modelIdentifier}{fmpy.sharedLibraryExtension}"
+        return f"binaries/{folder}/{self.interface.modelIdentifier}{fmpy.sharedLibraryExtension}"
 
     def check_usable(self) -> None:
-        if self.abilities is None:
+        if self.interface is None:
             kind = "Model Exchange" if self.xml.model.modelExchange else "Scheduled Execution"
             raise gl.InputError(f"{self.name} is for {kind} only", "export it for co-simulation")
         if self.library not in self.archive.entries:

@@ -54,6 +54,7 @@ class Description:
         role = _ROLES.get(declared.causality, Role.PARAMETER)
         items = getattr(declared.declaredType, "items", None) or ()
         choices = {item.name: int(item.value) for item in items}
+        base = declared.derivative
         has_start = role is Role.INPUT or declared.initial in ("exact", "approx")
         return Variable(
             name=name,
@@ -68,6 +69,7 @@ class Description:
             choices=choices,
             difference=bool({declared.name, getattr(declared.declaredType, "name", None)} & self._differences),
             discrete=declared.variability != "continuous",
+            derivative_of=base.name if role is Role.OUTPUT and base and base.causality == "output" else None,
             depends_on=self._depends_on(declared) if role is Role.OUTPUT else frozenset(),
         )
 

@@ -15,9 +15,21 @@ import numpy as np
 from fmpy.fmi1 import FMICallException
 
 import gustloom as gl
-from gustloom.extend import Entries, Kind, Port, Program, Role, Setup, Simulator, address_of, compile_program, log
+from gustloom.extend import (
+    Entries,
+    Kind,
+    Port,
+    Program,
+    Role,
+    Setup,
+    Simulator,
+    address_of,
+    compile_program,
+    log,
+    machine,
+)
 from gustloom_fmi import bridge
-from gustloom_fmi.bridge import Batch, Bridge, Call
+from gustloom_fmi.bridge import Batch, Bridge, Call, Slopes
 from gustloom_fmi.library import loaded
 from gustloom_fmi.messages import Messages
 from gustloom_fmi.scalars import accessor
@@ -30,17 +42,17 @@ _STATUSES = ("OK", "Warning", "Discard", "Error", "Fatal", "Pending")
 
 @functools.cache
 def _program() -> Program:
-    return compile_program(
-        Bridge, {"start": bridge.start, "begin": bridge.begin, "step": bridge.step}, "the FMI bridge"
-    )
+    entries = {name: getattr(bridge, name) for name in ("start", "begin", "step", "save", "restore")}
+    return compile_program(Bridge, entries, "the FMI bridge")
 
 
 class Instance(Simulator):
     def __init__(self, fmu: Fmu, setup: Setup) -> None:
         self._fmu, self._setup, self._version = fmu, setup, fmu.xml.version
         self._variables, self._declared = fmu.variables(setup.values), fmu.xml.declared
-        self._messages, self._bridge = Messages(setup.name), Bridge(version=fmu.xml.version)
+        self._messages, self._bridge = Messages(setup.name), Bridge(version=fmu.xml.version, slopes=Slopes())
         self._words: dict[str, np.ndarray] = {}
+        self._curves: dict[str, int] = {}
         self._buffers: list[np.ndarray] = []
         addresses = _program().addresses
         with ExitStack() as cleanup:
@@ -119,6 +131,26 @@ class Instance(Simulator):
         link.do_step, link.exit_initialization_mode = self._function("DoStep"), self._function("ExitInitializationMode")
         if self._version == 2:
             link.get_boolean_status = self._function("GetBooleanStatus")
+        if self._fmu.abilities.rollback:
+            state = "FMUstate" if self._version == 2 else "FMUState"
+            link.get_state, link.set_state, link.free_state = (
+                self._function(verb + state) for verb in ("Get", "Set", "Free")
+            )
+            link.state = self._keep(np.zeros(1, np.int64))
+        if self._fmu.abilities.input_degree:
+            self._connect_slopes(sorted(name for name in setup.connected if self._variables[name].is_continuous))
+
+    def _connect_slopes(self, names: list[str]) -> None:
+        curves = np.zeros((len(names), 3))
+        self._curves = {name: row.ctypes.data for name, row in zip(names, curves, strict=True)}
+        self._bridge.slopes = Slopes(
+            function=self._function("SetRealInputDerivatives"),
+            references=self._keep(np.array([self._declared[name].valueReference for name in names], np.uint32)),
+            orders=self._keep(np.ones(len(names), np.int32)),
+            count=len(names),
+            curves=self._keep(curves),
+            packed=self._keep(np.zeros(len(names))),
+        )
 
     def _keep(self, buffer: np.ndarray) -> int:
         self._buffers.append(buffer)
@@ -146,7 +178,7 @@ class Instance(Simulator):
         return batch
 
     def port(self, variable: str, element: int) -> Port:
-        return Port(self._words[variable][element:].ctypes.data)
+        return Port(self._words[variable][element:].ctypes.data, self._curves.get(variable, 0))
 
     def _account(self, function: str, status: int) -> str:
         name = f"fmi{self._version}{_STATUSES[status]}" if 0 <= status < len(_STATUSES) else str(status)
@@ -167,6 +199,8 @@ class Instance(Simulator):
         if link.failed_status == bridge.FATAL:
             return
         try:
+            if link.has_saved:
+                machine.call(link.free_state, link.instance, link.state)
             if link.running and link.failed_status <= bridge.DISCARD:
                 slave.terminate()
         finally:

@@ -30,7 +30,7 @@ def loaded(fmu: Fmu) -> Iterator[Any]:
     allows a single instance a process gets a copy of its own, with its own globals, and that is unloaded after use.
     Windows cannot remove the folder of a loaded library, so there every library is treated that way.
     """
-    private = fmu.abilities.canBeInstantiatedOnlyOncePerProcess or os.name == "nt"
+    private = fmu.interface.canBeInstantiatedOnlyOncePerProcess or os.name == "nt"
     with unpacked(fmu.archive, private) as folder:
         slave = _loaded.get(folder) or _load(fmu, folder)
         if not private:
@@ -47,7 +47,7 @@ def _load(fmu: Fmu, folder: Path) -> Any:
     try:
         with contextlib.chdir(Path.cwd()):  # FMPy changes it, and stays there if loading fails
             return kind(
-                guid=fmu.xml.model.guid, modelIdentifier=fmu.abilities.modelIdentifier, unzipDirectory=str(folder)
+                guid=fmu.xml.model.guid, modelIdentifier=fmu.interface.modelIdentifier, unzipDirectory=str(folder)
             )
     except Exception as error:
         reason = str(error).replace(f"{folder}{os.sep}", "")

@@ -31,7 +31,7 @@ def show(name: Annotated[str, typer.Argument(metavar="COMPONENT|FILE.fmu", show_
     say(f"{definition.name} ({'task' if isinstance(definition, TaskDefinition) else 'model'})")
     say(definition.description)
     say_table(((f"{fact}:", text) for fact, text in definition.facts().items()), indent="")
-    variables = definition.variables({}).values()
+    variables = [variable for variable in definition.variables({}).values() if not variable.hidden]
     for role in Role:
         if rows := [row for variable in variables if variable.role is role for row in _rows(variable, "")]:
             say(f"\n{role}s")

@@ -93,7 +93,8 @@ class Model(Component):
     """
 
     _roles = tuple(Role)
-    _methods = ("check", "prepare", "start", "step", "update", "save", "restore", "close")
+    _methods = ("check", "prepare", "start", "step", "update", "save", "restore", "close", "can_roll_back")
+    can_roll_back: ClassVar[bool] = True  # False for a model whose steps cannot be undone, as with hardware
 
     def prepare(self) -> None:
         """Build tables and open resources, in Python, once before the run."""

@@ -10,7 +10,16 @@ from types import FrameType
 from typing import Any
 
 from gustloom.component.base import Component, Model, Task, sized_variables
-from gustloom.component.definition import Definition, Entries, ModelDefinition, Port, Setup, Simulator, TaskDefinition
+from gustloom.component.definition import (
+    Abilities,
+    Definition,
+    Entries,
+    ModelDefinition,
+    Port,
+    Setup,
+    Simulator,
+    TaskDefinition,
+)
 from gustloom.component.fields import declared_in
 from gustloom.component.signals import Signal
 from gustloom.component.variables import Role, Variable
@@ -55,9 +64,12 @@ class _Class(Definition):
         if self.owner.check is not Component.check:
             self.owner(**values).check()
 
+    @property
+    def is_compiled(self) -> bool:
+        return all(hasattr(function, "_is_kernel") for function in self.defined.values())
+
     def facts(self) -> Mapping[str, str]:
-        compiled = all(hasattr(function, "_is_kernel") for function in self.defined.values())
-        return {"runs as": "native code" if compiled else "Python"}
+        return {"runs as": "native code" if self.is_compiled else "Python"}
 
     def program(self, instance: Component) -> Program | None:
         """The class's kernels, compiled for the shapes that this instance has."""
@@ -86,6 +98,15 @@ class TaskClass(_Class, TaskDefinition):
 class ModelClass(_Class, ModelDefinition):
     methods = ("step", "update", "start")
 
+    def __init__(self, owner: Any, name: str) -> None:
+        super().__init__(owner, name)
+        self.saves = owner.save is not Model.save
+        if self.saves != (owner.restore is not Model.restore):
+            raise TypeError(f"{owner.__name__} needs both `save` and `restore`, or neither")
+        compiled = self.is_compiled and not self.saves
+        native = compiled and os.environ.get("GUSTLOOM_KERNELS") != "python"
+        self.abilities = Abilities(owner.can_roll_back, exact=compiled, input_degree=3, native=native)
+
     def instantiate(self, setup: Setup) -> Simulator:
         return _Instance(self, setup)
 
@@ -100,9 +121,20 @@ class _Instance(Simulator):
         addresses = dict(self._program.addresses) if self._program else {}
         for name in definition.defined.keys() - addresses.keys():
             addresses[name] = self._callback(getattr(self.model, name), with_dt=name == "step")
-        self.entries = Entries(address_of(self.model), **addresses)
+        if definition.saves:
+            self._saved: Any = None
+            addresses |= {"save": self._callback(self._save), "restore": self._callback(self._restore)}
+        if jump := declared_in(definition.owner).next_jump:
+            addresses["next_jump"] = address_of(self.model, jump)
+        self.entries = Entries(address_of(self.model), state_size=self.model._layout.size, **addresses)
 
-    def _callback(self, method: Callable[..., Any], with_dt: bool) -> int:
+    def _save(self, time: float) -> None:
+        self._saved = self.model.save()
+
+    def _restore(self, time: float) -> None:
+        self.model.restore(self._saved)
+
+    def _callback(self, method: Callable[..., Any], with_dt: bool = False) -> int:
         # ctypes would swallow an exception and report success, so it is kept and a status returned.
         def guarded_call(context: int, time: float, dt: float) -> int:
             try:

@@ -44,6 +44,21 @@ class Entries:
     begin: int = 0  # leave initialisation
     step: int = 0
     update: int = 0  # set the outputs from new inputs, without advancing
+    save: int = 0  # remember the present state, in place of the one before
+    restore: int = 0
+    state_size: int = 0  # how many bytes at `context` the master itself saves and restores
+    next_jump: int = 0  # not a function: the address of a double, the time at which an output next jumps
+
+
+@dataclass(frozen=True)
+class Abilities:
+    """What the master may ask of a model."""
+
+    rollback: bool = False
+    exact: bool = False  # its rollback needs no trial, and costs next to nothing
+    variable_step: bool = True
+    input_degree: int = 0  # 0, 1 or 3: it takes held inputs, slopes too, or whole polynomials and an `update`
+    native: bool = False  # it runs without Python, on any thread
 
 
 class Simulator(ABC):
@@ -93,6 +108,8 @@ class TaskDefinition(Definition):
 
 
 class ModelDefinition(Definition):
+    abilities: Abilities = Abilities()
+
     @abstractmethod
     def instantiate(self, setup: Setup) -> Simulator:
         """A new model, ready for its `start`."""

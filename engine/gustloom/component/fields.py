@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 import functools
+import math
 import types
 import typing
 from collections.abc import Iterable, Sequence
@@ -38,6 +39,7 @@ class Field:
     variable: Variable | None
     depends_on_all: bool = False
     dimensions: int = 1
+    is_next_jump: bool = False
 
 
 def _field(role: Role, unit: str, shape: Shape, depends_on_all: bool = False, **facts: Any) -> Any:
@@ -95,6 +97,11 @@ def state(start: Any = None, unit: str = "", *, help: str = "", shape: Shape = N
     return _field(Role.STATE, unit, shape, default=start, help=help, like=like)
 
 
+def next_jump() -> Any:
+    """A state in which `update` keeps the time of the outputs' next jump or corner, so that a step can end there."""
+    return replace(state(math.inf, "s", help="When the output next jumps or turns a corner."), is_next_jump=True)
+
+
 def table(dimensions: int = 1) -> Any:
     """An array of any size that `prepare` builds and later methods only read. Rollback does not copy it."""
     return Field(None, dimensions=dimensions)
@@ -107,6 +114,7 @@ class Declared:
     variables: dict[str, Variable]
     tables: dict[str, tuple[Kind, int]]
     hints: dict[str, Any]
+    next_jump: str | None
 
 
 @functools.cache
@@ -118,7 +126,8 @@ def declared_in(owner: Any) -> Declared:
         for name in vars(base)
         if isinstance(field := getattr(owner, name, None), Field)
     }
-    declared = Declared({}, {}, typing.get_type_hints(owner))
+    jump = next((name for name, field in fields.items() if field.is_next_jump), None)
+    declared = Declared({}, {}, typing.get_type_hints(owner), jump)
     inputs = [name for name, field in fields.items() if field.variable and field.variable.role is Role.INPUT]
     for name, field in fields.items():
         hint = declared.hints.get(name)
@@ -132,7 +141,7 @@ def declared_in(owner: Any) -> Declared:
         variable = _with_kind(replace(field.variable, name=name), hint)
         if field.depends_on_all and hasattr(owner, "update"):
             variable = replace(variable, depends_on=frozenset(inputs))
-        declared.variables[name] = variable
+        declared.variables[name] = replace(variable, hidden=True) if field.is_next_jump else variable
     for name, variable in declared.variables.items():
         if fault := _fault(owner, variable, declared):
             raise TypeError(f"{owner.__name__}.{name}: {fault}")
@@ -198,6 +207,6 @@ def _fault(owner: Any, variable: Variable, declared: Declared) -> str | None:
 def _derivative_fault(rate: Variable, base: Variable | None) -> str | None:
     if base is None or base.role is not Role.OUTPUT or not base.is_continuous or base.shape != rate.shape:
         return "`derivative_of` names a real output of the same shape"
-    if rate.unit and base.unit and parse_unit(f"({base.unit})/s").dimension != rate.unit.dimension:
+    if rate.unit and base.unit and base.unit.per_second().dimension != rate.unit.dimension:
         return f"the derivative of {base.name} is in {base.unit}/s, not {rate.unit}"
     return None

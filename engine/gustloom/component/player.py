@@ -6,45 +6,49 @@ import functools
 
 from gustloom.component.base import Model, kernel
 from gustloom.component.classes import ModelClass
-from gustloom.component.fields import output, parameter
+from gustloom.component.fields import next_jump, output, parameter
 from gustloom.component.signals import Series
 from gustloom.component.variables import Kind, Variable
 
 
-class _Interpolating(Model):
+class _Player(Model):
     series: Series = parameter()
+    jump: float = next_jump()
+
+    def prepare(self) -> None:
+        self.series = self.series.with_jumps(held=not isinstance(self, _Interpolating))
+
+
+class _Interpolating(_Player):
     value: float = output()
 
     @kernel
     def update(self, time: float) -> None:
-        self.value = self.series.at(time)
+        self.value, self.jump = self.series.at(time), self.series.next_jump(time)
 
 
-class _Holding(Model):
-    series: Series = parameter()
+class _Holding(_Player):
     value: float = output(discrete=True)
 
     @kernel
     def update(self, time: float) -> None:
-        self.value = self.series.held_at(time)
+        self.value, self.jump = self.series.held_at(time), self.series.next_jump(time)
 
 
-class _Counting(Model):
-    series: Series = parameter()
+class _Counting(_Player):
     value: int = output()
 
     @kernel
     def update(self, time: float) -> None:
-        self.value = round(self.series.held_at(time))
+        self.value, self.jump = round(self.series.held_at(time)), self.series.next_jump(time)
 
 
-class _Switching(Model):
-    series: Series = parameter()
+class _Switching(_Player):
     value: bool = output()
 
     @kernel
     def update(self, time: float) -> None:
-        self.value = self.series.held_at(time) != 0
+        self.value, self.jump = self.series.held_at(time) != 0, self.series.next_jump(time)
 
 
 @functools.cache

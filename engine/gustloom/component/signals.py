@@ -40,6 +40,7 @@ class Series(Struct):
 
     time: Reals
     values: Reals
+    jumps: Reals
     unit: str
 
     def __init__(self, time: ArrayLike, values: ArrayLike, unit: str = "") -> None:
@@ -72,7 +73,13 @@ class Series(Struct):
         """The value of the last sample at or before `time`, or of the first sample."""
         return float(self.values[max(self.samples_until(time) - 1, 0)])
 
-    def next_time(self, time: float) -> float:
-        """The time of the first sample after `time`, or infinity."""
-        after = self.samples_until(time)
-        return float(self.time[after]) if after < len(self.time) else math.inf
+    def with_jumps(self, held: bool) -> Series:
+        """The same series, ready for `next_jump`. With `held`, every change is a jump."""
+        series, changes = Series(self.time, self.values, self.unit), np.diff(self.values) != 0
+        series.jumps = np.unique(self.time[1:][changes if held else changes & (np.diff(self.time) == 0)])
+        return series
+
+    def next_jump(self, time: float) -> float:
+        """The time of the first jump after `time`, or infinity."""
+        index = np.searchsorted(self.jumps, time, side="right")
+        return float(self.jumps[index]) if index < len(self.jumps) else math.inf

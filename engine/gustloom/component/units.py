@@ -76,6 +76,13 @@ class Unit:
         """The unit of a difference between two values, to which no zero point applies."""
         return replace(self, offset=Fraction(0))
 
+    def per_second(self) -> Unit:
+        """The unit of a rate of change."""
+        rate = self.dimension and tuple(
+            power - (base == "s") for base, power in zip(BASES, self.dimension, strict=True)
+        )
+        return Unit(f"{self.name}/s", rate, self.scale)
+
     def coherent(self) -> Unit:
         """The SI unit of the same dimension."""
         if self.is_coherent or self.dimension is None:

@@ -72,6 +72,7 @@ class Variable:
     discrete: bool = False  # a real that changes only in jumps
     depends_on: frozenset[str] = frozenset()  # the inputs that this output follows with no delay
     derivative_of: str | None = None
+    hidden: bool = False  # from wildcards and help
     settings: Any = None  # the class of nested settings
 
     @property

@@ -40,6 +40,7 @@ class StageResult:
     table_file: str | None = None
     series_files: dict[str, str] = field(default_factory=dict)  # a task's outputs that are series
     _outlines: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    _course: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)  # of the steps, for the report
 
     def table(self, columns: list[str] | None = None) -> polars.DataFrame:
         """The stage's rows, as a polars data frame."""

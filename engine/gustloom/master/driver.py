@@ -1,116 +1,153 @@
-"""Runs the compiled loop from Python: writes its rows, reports progress, and stops it on Ctrl-C."""
+"""Runs the compiled loop from Python: writes its rows, reports progress, and starts over when it must."""
 
 from __future__ import annotations
 
-import signal
-import threading
+import functools
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from types import FrameType
+from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any, BinaryIO
 
-from gustloom.component.classes import is_inside_model
 from gustloom.data.table_writer import TableWriter
-from gustloom.errors import ModelError, log
-from gustloom.master import loop
+from gustloom.errors import ModelError, log, warn
+from gustloom.master import diagnosis, loop, rollback_trial, threads
 from gustloom.master.assembly import Assembly
+from gustloom.master.interrupts import interruptible
 from gustloom.master.plan import Plan, Trouble
+from gustloom.master.planning import Planner
 from gustloom.master.simulation import Simulation
-from gustloom.native.machine import STATUS_MASK, Status, read_real
-from gustloom.native.program import compile_program
+from gustloom.master.strategy import Lessons, Strategy
+from gustloom.native.program import Program, compile_program
 
-_PAUSE_EVERY = 0.1  # seconds
+_STEPS_BEFORE_THREADS = 3
+
+
+@functools.cache
+def _program() -> Program:
+    entries: dict[str, Any] = {"initialise": loop.initialise, "advance": loop.advance, "work": loop.work}
+    return compile_program(Plan, entries, "the master")
+
+
+class _StartOver(Exception):
+    """A lesson has been learnt, and the run begins again with it.
+
+    So a run pays for saving every model at every step only if it needs that, and a rollback that turns out not to work
+    spoils nothing.
+    """
 
 
 class Driver:
-    """One run of a simulation. Whatever ends `run`, `writer` and `stats` tell how far it came."""
+    """One run of a simulation. Whatever ends `run`, `writer`, `stats` and `course` tell how far it came."""
 
     def __init__(self, simulation: Simulation) -> None:
-        self.simulation = simulation
+        self.simulation, self._lessons = simulation, Lessons()
         self.writer: TableWriter | None = None
         self.stats: dict[str, Any] = {"steps": 0, "rejected": 0, "iterations": 0}
-        self._interrupted = False
+        self.course: dict[str, Any] = {}
 
-    def run(self, file: BinaryIO | None, progress: Callable[[float], None] = lambda share: None) -> None:
-        simulation, began = self.simulation, time.perf_counter()
-        program = compile_program(Plan, {"initialise": loop.initialise, "advance": loop.advance}, "the master")
-        with ExitStack() as cleanup:
-            assembly = Assembly(simulation, cleanup)
-            plan, labels = assembly.plan, [terminal.label for terminal in simulation.recorded]
-            self.writer = TableWriter(file, ["time", *labels], [True, *map(assembly.is_real, simulation.recorded)])
-            plan.words = self.writer.words
-            self.stats |= {"scheme": assembly.scheme, "order": 0}
-            with self._interruptible(plan):
-                program.run("initialise", plan)
-                stepping = time.perf_counter()
-                while True:
-                    self.writer.write(plan.rows)
-                    progress((plan.clock.time - simulation.start) / (simulation.stop - simulation.start))
-                    if plan.finished or plan.trouble or self._interrupted:
-                        break
-                    plan.rows, plan.pause = 0, False
-                    program.run("advance", plan)
-            seconds = {"setup_seconds": stepping - began, "stepping_seconds": time.perf_counter() - stepping}
-            self.stats |= {
-                "steps": plan.clock.count,
-                "iterations": plan.clock.count,
-                "time": plan.clock.time,
-                **seconds,
-            }
-            self._conclude(assembly)
+    def run(self, file: BinaryIO, progress: Callable[[float], None]) -> None:
+        while True:
+            try:
+                with ExitStack() as cleanup:
+                    return self._run(file, progress, cleanup)
+            except _StartOver as reason:
+                log.info("starting over, since %s", reason)
+                file.seek(0)
+                file.truncate()
 
-    def _conclude(self, assembly: Assembly) -> None:
-        plan = assembly.plan
-        if self._interrupted:
+    def _run(self, file: BinaryIO, progress: Callable[[float], None], cleanup: ExitStack) -> None:
+        simulation, program, began = self.simulation, _program(), time.perf_counter()
+        assembly = Assembly(simulation, cleanup)
+        planner = Planner(assembly, Strategy(simulation, self._lessons))
+        plan, labels = planner.plan, [terminal.label for terminal in simulation.recorded]
+        self.writer = TableWriter(file, ["time", *labels], [True, *map(assembly.is_real, simulation.recorded)])
+        plan.words = self.writer.words
+        with interruptible(plan) as interrupted:
+            program.run("initialise", plan)
+            started = not plan.failed
+            if started and not plan.finished:
+                self._try_rollbacks(planner, interrupted.is_set)
+            for warning in diagnosis.lag_warnings(planner):
+                warn(warning)
+            stepping, in_loop = time.perf_counter(), 0.0
+            while True:
+                self.writer.write(plan.rows)
+                progress((plan.clock.time - simulation.start) / (simulation.stop - simulation.start))
+                if plan.finished or plan.failed or interrupted.is_set():
+                    break
+                if in_loop and plan.jacobi and len(plan.shares) == 1:
+                    self._consider_threads(planner, in_loop / plan.tally.ticks, cleanup)
+                plan.rows, plan.pause, entered = 0, False, time.perf_counter()
+                program.run("advance", plan)
+                in_loop += time.perf_counter() - entered
+        self.stats = diagnosis.statistics(planner, in_loop / max(plan.tally.ticks, 1))
+        self.stats |= {"setup_seconds": stepping - began, "stepping_seconds": time.perf_counter() - stepping}
+        self.course = diagnosis.course(planner)
+        if interrupted.is_set():
             raise KeyboardInterrupt(f"interrupted at t = {plan.clock.time:.12g} s")
-        if plan.trouble:
-            raise ModelError(_explain(assembly))
-        if plan.detail:
-            name = assembly.names[plan.culprit]
-            reason = assembly.simulators[name].explain(plan.detail)
-            self.stats["ended"] = f"{name} ended the simulation at t = {plan.clock.time:.12g} s: {reason}"
-            log.info("%s", self.stats["ended"])
+        if plan.failed:
+            if started:
+                self._learn_from_failure(planner)
+            raise ModelError(diagnosis.explain(planner, started))
+        self._conclude(planner)
 
-    @contextmanager
-    def _interruptible(self, plan: Plan) -> Iterator[None]:
-        """Python handles a signal only when it runs, so a thread has the loop return at intervals.
+    def _try_rollbacks(self, planner: Planner, is_interrupted: Callable[[], bool]) -> None:
+        simulation, strategy, faults = self.simulation, planner.strategy, {}
+        for name in strategy.to_try:
+            own = simulation.models[name].step or simulation.step
+            if 2 * own > simulation.stop - simulation.start and name in strategy.rigid:
+                continue
+            try:
+                dt = min(own, (simulation.stop - simulation.start) / 2)
+                if fault := rollback_trial.fault_of(planner.nodes[name], simulation.start, dt):
+                    faults[name] = fault
+            except rollback_trial.Inconclusive:
+                self._lessons.untried = True
+            if is_interrupted():
+                return
+        for name, fault in faults.items():
+            if simulation.scheme == "iterative" and strategy.group_of[name] in strategy.iterated:
+                raise ModelError(f"{name} {fault}, so it cannot be iterated; use `scheme: auto`")
+            warn(f"{name} {fault}, so its rollback is not used")
+        self._lessons.distrusted |= faults
+        if faults or (strategy.to_try and self._lessons.untried):
+            raise _StartOver("the trial of rollback has spoilt a model's state")
 
-        ctypes loses an exception in a callback, so the handler raises one only where a model's guard will catch it.
-        """
+    def _consider_threads(self, planner: Planner, seconds_per_tick: float, cleanup: ExitStack) -> None:
+        steps = max(planner.plan.clock.count, planner.plan.tally.steps)
+        seconds = {node: node.ticks * seconds_per_tick / max(steps, 1) for node in planner.nodes.values()}
+        models = self.simulation.models
+        pinned = {node for name, node in planner.nodes.items() if not models[name].definition.abilities.native}
+        shares = threads.divide(seconds, pinned, self.simulation.threads or threads.available_threads())
+        if len(shares) > 1 and steps >= _STEPS_BEFORE_THREADS:
+            threads.start_workers(planner.plan, shares, _program(), cleanup)
 
-        def interrupt(number: int, frame: FrameType | None) -> None:
-            self._interrupted = plan.pause = True
-            if is_inside_model(frame):
-                raise KeyboardInterrupt
+    def _learn_from_failure(self, planner: Planner) -> None:
+        (name, node), strategy, lessons = diagnosis.in_trouble(planner), planner.strategy, self._lessons
+        simulation, group = self.simulation, strategy.group_of[name]
+        if node.trouble is Trouble.NOISY and simulation.scheme == "auto":
+            suspects = [
+                each for each in strategy.groups[group] if not simulation.models[each].definition.abilities.exact
+            ]
+            lessons.distrusted |= dict.fromkeys(suspects or [name], "may not repeat a step after rolling back")
+            raise _StartOver(f"the loop through {name} gives other values when a step is repeated")
+        mendable = diagnosis.is_refusal(node) or node.trouble is Trouble.UNCONVERGED
+        mendable = mendable or (node.trouble is Trouble.UNBOUNDED and group in strategy.iterated)
+        if mendable and not (planner.plan.careful or strategy.irreversible or strategy.rigid):
+            lessons.careful = True
+            raise _StartOver(
+                f"a step at t = {planner.plan.clock.time:.12g} s must be retried, which needs every state saved"
+            )
+        was_cut = (
+            not strategy.plain and node.input_degree < 3 and name not in strategy.rigid and not simulation.adaptive
+        )
+        if node.trouble is Trouble.STATUS and was_cut and planner.plan.clock.count == 0:
+            lessons.rigid.add(name)
+            raise _StartOver(f"{name} failed in its first step, and may take only whole ones")
 
-        def pause_at_intervals() -> None:
-            while not done.wait(_PAUSE_EVERY):
-                plan.pause = True
-
-        done = threading.Event()
-        with ExitStack() as cleanup:
-            ours = threading.current_thread() is threading.main_thread()
-            for number in (signal.SIGINT, signal.SIGTERM):
-                if ours and signal.getsignal(number) is signal.default_int_handler:
-                    cleanup.callback(signal.signal, number, signal.signal(number, interrupt))
-            timer = threading.Thread(target=pause_at_intervals, daemon=True)
-            timer.start()
-            cleanup.callback(timer.join)
-            cleanup.callback(done.set)
-            yield
-
-
-def _explain(assembly: Assembly) -> str:
-    plan = assembly.plan
-    name, when = assembly.names[plan.culprit], f"at t = {plan.trouble_time:.12g} s"
-    if plan.trouble is Trouble.NOT_FINITE:
-        terminal = assembly.watched[name][plan.detail]
-        value = read_real(assembly.port(terminal).address)
-        return f"{name} failed {when}: {terminal.label} is {'NaN' if value != value else 'infinite'}"
-    if plan.trouble is Trouble.UNSETTLED:
-        return f"the inputs of {name} do not settle {when}; it lies in an algebraic loop"
-    message = assembly.simulators[name].explain(plan.detail)
-    if plan.detail & STATUS_MASK == Status.TOO_LONG:
-        return f"{name} refused the step {when}: {message}; try a shorter `step`"
-    return f"{name} failed {when}: {message}"
+    def _conclude(self, planner: Planner) -> None:
+        for name, node in planner.nodes.items():
+            if node.ending:
+                reason = planner.assembly.simulators[name].explain(node.ending)
+                self.stats["ended"] = f"{name} ended the simulation at t = {planner.plan.clock.time:.12g} s: {reason}"
+                log.info("%s", self.stats["ended"])

@@ -1,154 +1,270 @@
-"""The master loop. All of it is compiled, allocates nothing, and knows models only by their entry points.
-
-Functions that call a model return whether the run can go on. If it cannot, the plan says why.
-"""
+"""The master loop. All of it is compiled, allocates nothing, and knows models only by their entry points."""
 
 from __future__ import annotations
 
-import math
-
-from gustloom.master.plan import Clock, Link, Node, Plan, Trouble
-from gustloom.native.machine import (
-    STATUS_MASK,
-    Status,
-    bits_of_real,
-    call,
-    read_integer,
-    read_real,
-    real_from_bits,
-    write_integer,
+from gustloom.data.outline import add_last_row
+from gustloom.master import control, coupling, feeding
+from gustloom.master.calls import (
+    carried,
+    enter,
+    outputs_are_bounded,
+    restore,
+    restore_block,
+    save,
+    save_block,
+    take_inputs,
 )
+from gustloom.master.coupling import Phase
+from gustloom.master.plan import Group, Node, Plan, Share, Trouble
+from gustloom.master.stepping import step_plainly
+from gustloom.native.machine import STATUS_MASK, Status, bits_of_real, call, read_integer, ticks
 
-_MOST_SWEEPS = 200
-_SETTLED = 1e-12
-
-
-def _carried(link: Link) -> int:
-    """The word that a link delivers now."""
-    if not link.to_real:
-        return read_integer(link.source)
-    value = read_real(link.source) if link.from_real else float(read_integer(link.source))
-    return bits_of_real(value * link.scale + link.offset)
-
-
-def _take_inputs(node: Node) -> None:
-    for link in node.links:
-        write_integer(link.target, _carried(link))
-
-
-def _inputs_differ(node: Node) -> bool:
-    for link in node.links:
-        old, new = read_integer(link.target), _carried(link)
-        change = abs(real_from_bits(new) - real_from_bits(old))
-        if old != new and not (link.to_real and change <= _SETTLED * abs(real_from_bits(new))):
-            return True
-    return False
-
-
-def _blame(plan: Plan, node: Node, trouble: Trouble, detail: int, time: float) -> bool:
-    plan.trouble, plan.culprit, plan.detail, plan.trouble_time = trouble, node.number, detail, time
-    return False
-
-
-def _call(plan: Plan, node: Node, entry: int, time: float, dt: float) -> bool:
-    status = call(entry, node.context, time, dt) if entry else 0
-    if status & STATUS_MASK == Status.ENDED:
-        plan.finished, plan.culprit, plan.detail = True, node.number, status
-    elif status:
-        return _blame(plan, node, Trouble.STATUS, status, time)
-    return True
-
-
-def _outputs_are_finite(plan: Plan, node: Node, time: float) -> bool:
-    for index in range(len(node.watched)):
-        if not math.isfinite(read_real(node.watched[index])):
-            return _blame(plan, node, Trouble.NOT_FINITE, index, time)
-    return True
+# Reading the clock costs a few dozen ticks, so a step is timed about once in this many ticks for each model.
+_TICKS_PER_TIMING = 10_000
 
 
 def _record(plan: Plan) -> None:
     row = plan.words[plan.rows]
     row[0] = bits_of_real(plan.clock.time)
     for index in range(len(plan.columns)):
-        row[index + 1] = _carried(plan.columns[index])
+        row[index + 1] = carried(plan.columns[index])
     plan.rows += 1
     plan.steps_to_row = plan.steps_per_row
 
 
-def _start(plan: Plan, node: Node) -> bool:
-    _take_inputs(node)
-    node.started, time = True, plan.clock.time
-    return _call(plan, node, node.start, time, 0.0) and _call(plan, node, node.update, time, 0.0)
+def _start_group(plan: Plan, group: Group) -> bool:
+    # An FMU's outputs are zero until it has started, and then the input's own start value is the better guess.
+    for feed in group.unknowns:
+        is_set = read_integer(feed.link.source) != 0
+        feed.word = carried(feed.link) if is_set else read_integer(feed.link.target)
+    if not coupling.solve(plan, group, Phase.START):
+        return False
+    # Some FMUs compute their outputs only as they leave initialisation, so the others take those up again.
+    has_begun = False
+    for node in group.nodes:
+        if node.begin:
+            if has_begun and not coupling.visit(plan, node, Phase.START, True):
+                return False
+            has_begun = True
+            if not enter(node, node.begin, plan.clock.time, 0.0):
+                return False
+    return not has_begun or coupling.settle(plan, group, Phase.START)
 
 
-def _settle(plan: Plan) -> bool:
-    """Start every model, and again whenever its inputs have changed, until every input equals its source."""
-    restless = plan.nodes[0]
-    for _ in range(_MOST_SWEEPS + len(plan.nodes)):
-        settled = True
-        for node in plan.start_order:
-            if not node.started or _inputs_differ(node):
-                settled, restless = False, node
-                if not _start(plan, node):
-                    return False
-        if settled:
+def _restart_histories(plan: Plan) -> None:
+    for feed in plan.feeds:
+        if plan.tally.steps == 0 or feeding.is_due(plan, feed.every):
+            feeding.forget(feed, plan.clock.time)
+    plan.control.restarted = plan.clock.time
+
+
+def _has_ended(plan: Plan) -> bool:
+    for node in plan.nodes:
+        if node.ending:
             return True
-    return _blame(plan, restless, Trouble.UNSETTLED, 0, plan.clock.time)
+    return False
 
 
 def initialise(plan: Plan) -> None:
-    """Make the first row consistent, and record it."""
-    if not _settle(plan):
-        return
-    # Some FMUs compute their outputs only as they leave initialisation, so those that follow take them up first.
+    """Make every input equal its source, and record the first row."""
+    plan.failed = True
+    for group in plan.groups:
+        if not _start_group(plan, group):
+            return
     for node in plan.nodes:
-        if _inputs_differ(node) and not _start(plan, node):
+        if not outputs_are_bounded(node, plan.clock.time):
             return
-        if not _call(plan, node, node.begin, plan.clock.time, 0.0):
-            return
-    if not _settle(plan):
-        return
-    for node in plan.nodes:
-        if not _outputs_are_finite(plan, node, plan.clock.time):
-            return
+    _restart_histories(plan)
     _record(plan)
+    plan.failed, plan.finished = False, _has_ended(plan)
 
 
-def _step(plan: Plan, time: float, dt: float, end: float) -> bool:
-    if plan.jacobi:
-        for node in plan.nodes:
-            _take_inputs(node)
+def _timed_plain_step(plan: Plan, node: Node) -> bool:
+    began = ticks() if plan.tally.timing_weight else 0
+    went_well = step_plainly(plan, node)
+    if began:
+        node.ticks += (ticks() - began) * plan.tally.timing_weight
+    return went_well
+
+
+def _step_share(plan: Plan, share: Share) -> None:
+    for node in share.nodes:
+        if plan.plain:
+            _timed_plain_step(plan, node)
+        elif feeding.is_due(plan, node.every):
+            coupling.timed_step(plan, node)
+
+
+def work(plan: Plan, number: float) -> None:
+    """The life of a thread that helps with Jacobi steps."""
+    share = plan.shares[int(number)]
+    while call(plan.acquire, share.go, 1) and not plan.dismissed:
+        _step_share(plan, share)
+        call(plan.release, share.done)
+
+
+def _step_side_by_side(plan: Plan) -> bool:
+    for index in range(1, len(plan.shares)):
+        call(plan.release, plan.shares[index].go)
+    _step_share(plan, plan.shares[0])
+    for index in range(1, len(plan.shares)):
+        call(plan.acquire, plan.shares[index].done, 1)
     for node in plan.nodes:
-        if not plan.jacobi:
-            _take_inputs(node)
-        if not (_call(plan, node, node.step, time, dt) and _call(plan, node, node.update, end, 0.0)):
-            return False
-        if not _outputs_are_finite(plan, node, end):
-            return False
-    for node in plan.stale:
-        _take_inputs(node)
-        if not (_call(plan, node, node.update, end, 0.0) and _outputs_are_finite(plan, node, end)):
+        if node.trouble != Trouble.NONE:
             return False
     return True
 
 
-def _next_time(clock: Clock) -> float:
-    if clock.count + 1 == clock.last_count:
-        return clock.stop
-    return (clock.origin + (clock.count + 1) * clock.stride) / clock.divisor
+def _plain_step(plan: Plan) -> bool:
+    clock, attempt = plan.clock, plan.attempt
+    attempt.end, attempt.is_last = control.next_grid_time(clock), clock.count + 1 == clock.last_count
+    attempt.dt = min(clock.step, attempt.end - clock.time) if attempt.is_last else clock.step
+    for node in plan.nodes:
+        take_inputs(node)
+        if not (plan.jacobi or _timed_plain_step(plan, node)):
+            return False
+    if plan.jacobi and not _step_side_by_side(plan):
+        return False
+    for node in plan.stale:
+        take_inputs(node)
+        if not (enter(node, node.update, attempt.end, 0.0) and outputs_are_bounded(node, attempt.end)):
+            return False
+    return True
+
+
+def _refresh(plan: Plan, group: Group, phase: Phase) -> bool:
+    """After a step or a jump, bring up to date the outputs that follow inputs which have changed since."""
+    if group.loop_updates or (group.iterates and phase == Phase.JUMP):
+        return coupling.settle(plan, group, phase)
+    if phase == Phase.JUMP:
+        for node in group.nodes:
+            if not coupling.visit(plan, node, phase, False):
+                return False
+    for node in group.stale:
+        if not coupling.visit(plan, node, phase, False):
+            return False
+    return True
+
+
+def _step_group(plan: Plan, group: Group) -> bool:
+    for feed in group.unknowns:
+        feeding.extrapolate(plan, feed)
+        if group.iterates and feeding.is_due(plan, feed.every):
+            feeding.interpolate(plan, feed)
+    if group.iterates:
+        return coupling.solve(plan, group, Phase.STEP)
+    return coupling.sweep(plan, group, Phase.STEP) and _refresh(plan, group, Phase.REFRESH)
+
+
+def _try_step(plan: Plan) -> bool:
+    if plan.jacobi:
+        for feed in plan.feeds:
+            feeding.extrapolate(plan, feed)
+        if not _step_side_by_side(plan):
+            return False
+    for group in plan.groups:
+        if not (_refresh(plan, group, Phase.REFRESH) if plan.jacobi else _step_group(plan, group)):
+            return False
+    return True
+
+
+def _could_be_mended(plan: Plan) -> bool:
+    """Whether a shorter step might get past the trouble. An iteration's wild guess may be what made a NaN."""
+    for group in plan.groups:
+        for node in group.nodes:
+            if node.trouble == Trouble.STATUS and node.detail & STATUS_MASK != Status.TOO_LONG:
+                return False
+            if node.trouble == Trouble.NOISY or (node.trouble == Trouble.UNBOUNDED and not group.iterates):
+                return False
+    return True
+
+
+def _save_all(plan: Plan) -> bool:
+    for group in plan.groups:
+        for block in group.memory:
+            save_block(block)
+    for node in plan.nodes:
+        if not save(node):
+            return False
+    return True
+
+
+def _roll_back(plan: Plan) -> bool:
+    plan.tally.rejected += 1
+    for group in plan.groups:
+        for block in group.memory:
+            restore_block(block)
+    for node in plan.nodes:
+        node.trouble = Trouble.NONE
+        if not restore(node):
+            return False
+    return True
+
+
+def _controlled_step(plan: Plan) -> bool:
+    if plan.careful and not _save_all(plan):
+        return False
+    while True:
+        control.choose_step(plan)
+        went_well = _try_step(plan)
+        plan.tally.iterations += plan.attempt.iterations
+        if went_well and (not plan.control.adaptive or control.judge(plan)):
+            break
+        if not (went_well or (plan.careful and _could_be_mended(plan) and control.shorten(plan, 0.5))):
+            return False
+        if not _roll_back(plan):
+            return False
+    _count_step(plan)
+    control.account(plan)
+    for feed in plan.feeds:
+        feeding.remember(plan, feed)
+    plan.clock.time = plan.attempt.end
+    if plan.attempt.at_jump:
+        for group in plan.groups:
+            if not _refresh(plan, group, Phase.JUMP):
+                return False
+        _restart_histories(plan)
+    return True
+
+
+def _count_step(plan: Plan) -> None:
+    attempt, tally = plan.attempt, plan.tally
+    if control.is_starting(plan) and not (attempt.on_grid or attempt.at_jump):
+        tally.start_steps += 1
+    else:
+        tally.steps += 1
+        tally.shortest, tally.longest = min(tally.shortest, attempt.dt), max(tally.longest, attempt.dt)
+        tally.course.last[0], tally.course.last[1], tally.course.last[2] = attempt.end, attempt.dt, attempt.iterations
+        add_last_row(tally.course)
+    tally.most_iterations = max(tally.most_iterations, attempt.iterations)
+    if not plan.control.adaptive:
+        control.recover(plan)
+
+
+def _schedule_timing(plan: Plan) -> None:
+    """Time every step of slow models, and a sample of the steps of quick ones."""
+    tally = plan.tally
+    tally.timing_weight, tally.steps_to_timing = 0, tally.steps_to_timing - 1
+    if tally.steps_to_timing <= 0:
+        now, stride = ticks(), tally.stride
+        each = max(now - tally.timed_since, 1) / stride
+        tally.stride = int(min(max(_TICKS_PER_TIMING * len(plan.nodes) / each, 1.0), 2 * stride))
+        tally.timed_since, tally.timing_weight, tally.steps_to_timing = now, tally.stride, tally.stride
 
 
 def advance(plan: Plan) -> None:
     """Step until the end, trouble, a full block of rows, or a pause."""
-    clock = plan.clock
+    clock, attempt, began = plan.clock, plan.attempt, ticks()
     while not plan.finished and plan.rows < len(plan.words):
-        end, is_last = _next_time(clock), clock.count + 1 == clock.last_count
-        if not _step(plan, clock.time, min(clock.step, end - clock.time) if is_last else clock.step, end):
-            return
-        clock.time, clock.count = end, clock.count + 1
-        plan.finished |= is_last
-        plan.steps_to_row -= 1
-        if plan.steps_to_row == 0 or plan.finished:
+        _schedule_timing(plan)
+        if not (_plain_step(plan) if plan.plain else _controlled_step(plan)):
+            plan.failed = True
+            break
+        clock.time, plan.finished = attempt.end, attempt.is_last or _has_ended(plan)
+        clock.count += attempt.on_grid
+        plan.steps_to_row -= attempt.on_grid
+        if plan.steps_to_row <= 0 or plan.finished:
             _record(plan)
         if plan.pause:
-            return
+            break
+    plan.tally.ticks += ticks() - began

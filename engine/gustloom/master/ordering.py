@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import networkx as nx
 
 from gustloom.master.simulation import Connection, Simulation
 
 
-def _direct_inputs(simulation: Simulation) -> dict[str, set[str]]:
+def direct_inputs(simulation: Simulation) -> dict[str, set[str]]:
     """For each model, the inputs that some output follows with no delay."""
     return {
         name: {source for variable in model.variables.values() for source in variable.depends_on}
@@ -22,7 +22,7 @@ def _direct_inputs(simulation: Simulation) -> dict[str, set[str]]:
 def coupled_groups(simulation: Simulation) -> list[list[str]]:
     """The strongly connected groups of models, each after those that feed it, and each in the order of stepping."""
     position = {name: index for index, name in enumerate(simulation.models)}
-    direct = _direct_inputs(simulation)
+    direct = direct_inputs(simulation)
     graph = nx.DiGraph()
     graph.add_nodes_from(simulation.models)
     for connection in simulation.connections:
@@ -81,7 +81,7 @@ def instant_order(simulation: Simulation) -> list[tuple[list[Connection], bool]]
 def stale_after_step(simulation: Simulation, order: list[str], jacobi: bool, can_update: Collection[str]) -> list[str]:
     """The models to update once all have stepped, since an input that an output follows has changed meanwhile."""
     position = {name: index for index, name in enumerate(order)}
-    direct = _direct_inputs(simulation)
+    direct = direct_inputs(simulation)
     changed: dict[str, set[str]] = defaultdict(set)
     updates: list[str] = []
     for connections, _ in instant_order(simulation):
@@ -94,3 +94,14 @@ def stale_after_step(simulation: Simulation, order: list[str], jacobi: bool, can
                 if updates[-1:] != [target.model]:
                     updates.append(target.model)
     return updates
+
+
+def algebraic_loops(simulation: Simulation) -> list[list[Connection]]:
+    return [connections for connections, is_loop in instant_order(simulation) if is_loop]
+
+
+def cycle_through(connections: Iterable[Connection], model: str) -> str:
+    """A cycle of these connections through a model, in words."""
+    graph = nx.DiGraph((each.source.model, each.target.model) for each in connections)
+    ways_back = (nx.shortest_path(graph, after, model) for after in graph[model] if nx.has_path(graph, after, model))
+    return " -> ".join([model, *min(ways_back, key=len)])

@@ -9,7 +9,8 @@ from typing import Any
 from gustloom.component.definition import ModelDefinition
 from gustloom.component.variables import Variable
 
-SCHEMES = ("auto", "gauss-seidel", "jacobi")
+SCHEMES = ("auto", "iterative", "gauss-seidel", "jacobi")
+ACCELERATIONS = ("iqn-ils", "aitken", "none")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,7 @@ class Participant:
     definition: ModelDefinition
     values: Mapping[str, Any]
     variables: Mapping[str, Variable]
+    step: float | None = None
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,39 @@ class Terminal:
 
 
 @dataclass(frozen=True)
+class Tolerance:
+    """With no `absolute`, that is `relative` times the largest size that the value has had."""
+
+    relative: float | None = None
+    absolute: float | None = None
+
+
+@dataclass(frozen=True)
 class Connection:
     source: Terminal
     target: Terminal
     scale: float = 1.0
     offset: float = 0.0
+    rate: Terminal | None = None  # the source's derivative
+    rate_scale: float = 1.0
+    tolerance: Tolerance = Tolerance()
+    order: int | None = None
+
+
+@dataclass(frozen=True)
+class Bond:
+    """Two connections that run opposite ways between two models, and whose product is a power."""
+
+    effort: Connection
+    flow: Connection
+    watts: float = 1.0  # the product of the two targets' units
+
+
+@dataclass(frozen=True)
+class Adaptive:
+    tolerance: float = 1e-4
+    min_step: float | None = None
+    max_step: float | None = None
 
 
 @dataclass
@@ -50,6 +80,16 @@ class Simulation:
     step: float
     record_every: float | None = None
     scheme: str = "auto"
+    order: int | None = None  # None is `auto`
+    tolerance: float = 1e-6
+    acceleration: str = "iqn-ils"
+    max_iterations: int = 50
+    adaptive: Adaptive | None = None
+    bonds: list[Bond] = field(default_factory=list)
+    threads: int | None = None
 
     def variable(self, terminal: Terminal) -> Variable:
         return self.models[terminal.model].variables[terminal.variable]
+
+    def is_continuous(self, connection: Connection) -> bool:
+        return self.variable(connection.source).is_continuous and self.variable(connection.target).is_continuous

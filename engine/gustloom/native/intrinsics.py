@@ -24,6 +24,7 @@ def _twin(signature: Any, emit: Callable[..., Any]) -> Any:
         return context.get_dummy_value() if signature.return_type == types.none else result
 
     typers: dict[int, Callable[..., Any]] = {
+        0: lambda typing: (signature, generate),
         1: lambda typing, first: (signature, generate),
         2: lambda typing, first, second: (signature, generate),
         3: lambda typing, first, second, third: (signature, generate),
@@ -55,6 +56,11 @@ def _wide_product(builder: Any, *words: Any) -> Any:
     return cgutils.pack_array(builder, [builder.trunc(half, _WORD) for half in (builder.lshr(total, wide(64)), total)])
 
 
+def _ticks(builder: Any) -> Any:
+    counter = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_WORD, []), "llvm.readcyclecounter")
+    return builder.call(counter, [])
+
+
 @intrinsic
 def _call(typing: Any, function: Any, *arguments: Any) -> Any:
     if len(arguments) == 1 and isinstance(arguments[0], types.BaseTuple):
@@ -80,6 +86,7 @@ TWINS: dict[Any, Any] = {
     machine.write_single: _twin(types.none(_integer, types.float32), _store),
     machine.copy_bytes: _twin(types.none(_integer, _integer, _integer), _copy),
     machine.call: _call,
+    machine.ticks: _twin(_integer(), _ticks),
     machine.with_element: tuple_setitem,
     machine.real_from_bits: _twin(_real(_integer), lambda builder, bits: builder.bitcast(bits, _DOUBLE)),
     machine.bits_of_real: _twin(_integer(_real), lambda builder, value: builder.bitcast(value, _WORD)),

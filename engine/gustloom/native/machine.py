@@ -8,6 +8,7 @@ from __future__ import annotations
 import ctypes
 import enum
 import struct
+import time
 
 
 class Status(enum.IntEnum):
@@ -74,6 +75,11 @@ def wide_product(left: int, right: int, addend: int) -> tuple[int, int]:
     """The upper and lower word of `left * right + addend`, with all three taken as unsigned."""
     upper, lower = divmod((int(left) % 2**64) * (int(right) % 2**64) + int(addend) % 2**64, 2**64)
     return ctypes.c_int64(upper).value, ctypes.c_int64(lower).value
+
+
+def ticks() -> int:
+    """A quick, steady count of time. Its unit is the processor's own, so it is only good for comparing."""
+    return time.perf_counter_ns()
 
 
 def with_element(values: tuple[float, ...], index: int, value: float) -> tuple[float, ...]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from gustloom.master.simulation import SCHEMES
+from gustloom.master.simulation import ACCELERATIONS, SCHEMES
 
 FORMAT = 1
 NAME = r"[^\W\d][\w-]{0,63}"
@@ -61,17 +61,41 @@ SERIES_INLINE = {
 MODEL = {
     "use": Key("A model, such as signal.sine, or an .fmu file.", _TEXT, required=True),
     "with": Key("Parameters, start values and unconnected inputs.", _by_name({})),
+    "step": Key("The model's own interval: a multiple of the master's, or a part of it.", _QUANTITY),
+}
+_ORDER = _one_of("auto", 0, 1, 2, 3)
+TOLERANCE = {
+    "relative": Key("A share of the value.", _QUANTITY),
+    "absolute": Key("A size, in the input's unit unless another is given.", _QUANTITY),
+}
+ADAPTIVE = {
+    "tolerance": Key("The coupling error allowed in a step, as a share of each signal; 1e-4 unless given.", _QUANTITY),
+    "min_step": Key("The shortest step; a millionth of the first unless given.", _QUANTITY),
+    "max_step": Key("The longest step; a twentieth of the span unless given.", _QUANTITY),
+}
+BOND = {
+    "effort": Key("A connected output, such as a force.", _TEXT, required=True),
+    "flow": Key("The output that comes back, such as a velocity.", _TEXT, required=True),
 }
 CONNECTION = {
     "from": Key("An output, as model.variable.", _TEXT, required=True),
     "to": Key("An input, as model.variable.", _TEXT, required=True),
+    "tolerance": Key("When this value has converged.", {"anyOf": [_QUANTITY, schema_of(TOLERANCE)]}),
+    "derivative": Key("The variable that is the source's rate, for a Hermite spline.", _TEXT),
+    "order": Key("The degree of this input's polynomial.", _ORDER),
 }
 SIMULATE = {
     "start": Key("The time to start from; 0 unless given.", _QUANTITY),
     "stop": Key("The time to stop at.", _QUANTITY, required=True),
     "step": Key("The communication interval.", _QUANTITY, required=True),
     "scheme": Key("How the models are coupled.", _one_of(*SCHEMES)),
-    "order": Key("The degree of the input polynomials.", _one_of("auto", 0)),
+    "order": Key("The degree of the input polynomials.", _ORDER),
+    "tolerance": Key("When an iteration has converged, as a share of each value; 1e-6 unless given.", _QUANTITY),
+    "acceleration": Key("What speeds up the iteration; iqn-ils unless given.", _one_of(*ACCELERATIONS)),
+    "max_iterations": Key("The most iterations of a step; 50 unless given.", _COLUMN),
+    "adaptive": Key("Control the step by the coupling error.", {"anyOf": [_one_of(True, False), schema_of(ADAPTIVE)]}),
+    "bonds": Key("Pairs of connected outputs whose product is a power.", _list_of(schema_of(BOND))),
+    "threads": Key("The most threads for a Jacobi step; one a core unless given.", _COLUMN),
     "models": Key("The models, by name.", _by_name(schema_of(MODEL)), required=True),
     "connect": Key("Connections, each as a.y -> b.u.", _list_of(_TEXT, schema_of(CONNECTION))),
     "record": Key("The variables to record, with * as a wildcard; all outputs unless given.", _list_of(_TEXT)),

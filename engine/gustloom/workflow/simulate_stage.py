@@ -2,52 +2,48 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
-from typing import Any
 
 from gustloom.component.definition import ModelDefinition
 from gustloom.component.player import player_for
-from gustloom.component.units import parse_unit
-from gustloom.component.variables import Bounds, Kind, Role, Variable
+from gustloom.component.variables import Kind
 from gustloom.data.results import StageResult
 from gustloom.master.driver import Driver
-from gustloom.master.simulation import SCHEMES, Connection, Participant, Simulation, Terminal
+from gustloom.master.simulation import Connection, Participant, Simulation, Terminal
 from gustloom.workflow import keys
 from gustloom.workflow.binding import Binding, plain
+from gustloom.workflow.coupling_settings import check_abilities, read_own_step, read_settings
 from gustloom.workflow.document import Item
-from gustloom.workflow.scope import PENDING, AlreadyReported, Offer, Scope
+from gustloom.workflow.scope import AlreadyReported, Offer, Scope
 from gustloom.workflow.stage import Runner, Stage
-from gustloom.workflow.values import Values
 from gustloom.workflow.wiring import Wiring
-
-_INSTANT = Variable("time", Role.PARAMETER, Kind.REAL, parse_unit("s"))
-_INTERVAL = replace(_INSTANT, bounds=Bounds(above=0))
-_SETTINGS = {
-    "start": _INSTANT, "stop": _INSTANT, "step": _INTERVAL, "record_every": _INTERVAL,
-    "scheme": Variable("scheme", Role.PARAMETER, Kind.CHOICE, choices={name: name for name in SCHEMES}),
-    "order": Variable("order", Role.PARAMETER, Kind.CHOICE, choices={"auto": "auto", "0": 0}),
-}  # fmt: skip
 
 
 class SimulateStage(Stage):
     def __init__(self, scope: Scope, item: Item) -> None:
         given = scope.section(item, keys.SIMULATE, "simulate")
-        settings = _read_settings(scope, given)
-        self.bindings = {
-            name: _read_model(scope, name, each) for name, each in scope.named(given.get("models"), "model").items()
-        }
+        settings = read_settings(scope, given)
+        self.bindings: dict[str, Binding | None] = {}
+        self._own_steps: dict[str, float | None] = {}
+        for name, each in scope.named(given.get("models"), "model").items():
+            entries = scope.section(each, keys.MODEL, f"the model {name}")
+            self._own_steps[name] = read_own_step(scope, entries, settings)
+            self.bindings[name] = binding = _read_model(scope, entries, each)
+            if binding and isinstance(binding.definition, ModelDefinition):
+                check_abilities(scope, name, binding.definition, given, settings)
         if not self.bindings:
             if "models" in given:
                 scope.report(given["models"], "there are no models", "add one, such as `wave: {use: signal.sine}`")
             raise AlreadyReported
         wiring = Wiring(scope, self.bindings)
+        faults = scope.faults
         connections = wiring.connections(scope.items(given.get("connect")))
+        if scope.faults == faults:
+            settings["bonds"] = wiring.bonds(scope.items(given.get("bonds")), connections)
         faults = scope.faults
         recorded = wiring.recorded(scope.items(given["record"]) if "record" in given else None)
         if None in self.bindings.values() or scope.faults > faults:
             raise AlreadyReported
-        settings.pop("order", None)
         self.simulation = Simulation({}, connections, recorded, **settings)
         for name, binding in self.bindings.items():
             assert binding is not None
@@ -68,7 +64,9 @@ class SimulateStage(Stage):
             ends = Terminal(label, "value", 0, label), Terminal(name, target, 0, f"{name}.{target}")
             simulation.connections.append(Connection(*ends))
         assert isinstance(binding.definition, ModelDefinition)
-        simulation.models[name] = Participant(name, binding.definition, binding.values, variables)
+        simulation.models[name] = Participant(
+            name, binding.definition, binding.values, variables, self._own_steps[name]
+        )
 
     def files(self, name: str) -> list[str]:
         return [f"{name}.csv"]
@@ -91,6 +89,7 @@ class SimulateStage(Stage):
                 driver.run(file, runner.progress)
         finally:
             result.stats |= driver.stats
+            result._course = driver.course
             if driver.writer:
                 result.table_file, result._outlines = file_name, driver.writer.outlines()
                 result.values = {
@@ -100,8 +99,7 @@ class SimulateStage(Stage):
                 }
 
 
-def _read_model(scope: Scope, name: str, item: Item) -> Binding | None:
-    given = scope.section(item, keys.MODEL, f"the model {name}")
+def _read_model(scope: Scope, given: dict[str, Item], item: Item) -> Binding | None:
     if "use" in given:
         with scope.at(given["use"]):
             definition = scope.definition(given["use"])
@@ -109,21 +107,3 @@ def _read_model(scope: Scope, name: str, item: Item) -> Binding | None:
                 raise given["use"].error(f"{definition.name} is a task, not a model", "give it a stage of its own")
             return Binding(scope, definition, scope.mapping(given.get("with"), "with"), item)
     return None
-
-
-def _read_settings(scope: Scope, given: dict[str, Item]) -> dict[str, Any]:
-    settings: dict[str, Any] = {"start": 0.0, "stop": PENDING, "step": PENDING}
-    for name, variable in _SETTINGS.items():
-        if name in given:
-            settings[name] = PENDING
-            with scope.at(given[name], name):
-                settings[name] = Values(scope).read(variable, given[name])
-    start, stop, step, every = (settings.get(name, PENDING) for name in ("start", "stop", "step", "record_every"))
-    if PENDING not in (start, stop) and stop <= start:
-        scope.report(given["stop"], f"stop ({stop:g} s) is not after start ({start:g} s)", "give a later stop")
-    elif PENDING not in (start, stop, step) and step < 1e-13 * max(abs(start), abs(stop)):
-        scope.report(given["step"], f"a step of {step:g} s is lost in rounding at these times", "give a longer step")
-    if PENDING not in (step, every) and not (every / step < 2**62 and math.isclose(every, step * round(every / step))):
-        cause = f"record_every ({every:g} s) is not a whole number of steps ({step:g} s)"
-        scope.report(given["record_every"], cause, "make it a multiple of step")
-    return settings

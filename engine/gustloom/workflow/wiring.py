@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict, deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gustloom.component.units import are_compatible, conversion, mismatch_advice
+from gustloom.component.units import are_compatible, conversion, mismatch_advice, parse_unit
 from gustloom.component.variables import Kind, Role, Variable
 from gustloom.errors import listing, suggest, warn
-from gustloom.master.simulation import Connection, Terminal
+from gustloom.master.simulation import Bond, Connection, Terminal
 from gustloom.workflow import keys
 from gustloom.workflow.binding import Binding
+from gustloom.workflow.coupling_settings import read_connection_options
 from gustloom.workflow.document import Item
 from gustloom.workflow.scope import AlreadyReported, Scope
 from gustloom.workflow.values import Values, fits
@@ -75,10 +77,71 @@ class Wiring:
         for source, target, item in pairs:
             with self.scope.at(item):
                 self._check_free(source, target, item, fed)
-                scale, offset = self._conversion(source, target, item)
-                both = zip(source.terminals, target.terminals, strict=True)
-                connections += [Connection(start, end, scale, offset) for start, end in both]
+                connections += self._scalars(source, target, item)
         return connections
+
+    def _scalars(self, source: End, target: End, item: Item) -> list[Connection]:
+        scale, offset = self._conversion(source, target, item)
+        given = self.scope.resolved(item).value
+        given = given if isinstance(given, dict) else {}
+        options = read_connection_options(self.scope, given, target.reader.unit_of(target.variable))
+        rates, rate_scale = self._rates(source, given.get("derivative"))
+        return [
+            Connection(start, end, scale, offset, rate, rate_scale * scale, **options)
+            for start, end, rate in zip(source.terminals, target.terminals, rates, strict=True)
+        ]
+
+    def _rates(self, source: End, item: Item | None) -> tuple[Sequence[Terminal | None], float]:
+        """The source's derivative, if it is named or declared, and what turns that into the source's unit a second."""
+        if item is None:
+            variables = source.reader.variables.values()
+            declared = [each for each in variables if each.derivative_of == source.variable.name]
+            if not declared:
+                return [None] * len(source.terminals), 1.0
+            whole, variable = terminals_of(source.model, declared[0]), declared[0]
+            terminals = [whole[terminal.element] for terminal in source.terminals]
+        else:
+            label = self.scope.text(item, "derivative")
+            rate = self.end(label if label.startswith(f"{source.model}.") else f"{source.model}.{label}", item)
+            if rate.variable.kind is not Kind.REAL or rate.shape != source.shape or not source.variable.is_continuous:
+                cause = f"{rate.label} cannot be the derivative of {source.label}"
+                raise item.error(cause, "both must be continuous reals of one shape")
+            terminals, variable = rate.terminals, rate.variable
+        unit, rate_unit = source.reader.unit_of(source.variable), source.reader.unit_of(variable)
+        if not (unit and rate_unit and unit.dimension):
+            return terminals, 1.0
+        wanted = unit.per_second()
+        if item and not are_compatible(rate_unit, wanted):
+            raise item.error(f"the derivative of {source.label} is in {wanted}, but {variable.name} is in {rate_unit}")
+        return terminals, float(rate_unit.scale / wanted.scale)
+
+    def bonds(self, items: list[Item], connections: list[Connection]) -> list[Bond]:
+        bonds = []
+        for item in items:
+            with self.scope.at(item):
+                given = self.scope.section(item, keys.BOND, "a bond")
+                if len(given) == 2:
+                    ends = [self.end(self.scope.text(given[key], key), given[key], Role.OUTPUT) for key in keys.BOND]
+                    bonds += self._bond(ends[0], ends[1], connections, item)
+        return bonds
+
+    def _bond(self, effort: End, flow: End, connections: list[Connection], item: Item) -> list[Bond]:
+        routes = {(each.source, each.target.model): each for each in connections}
+        if effort.shape != flow.shape or not (effort.variable.is_continuous and flow.variable.is_continuous):
+            raise item.error("a bond's effort and flow are continuous reals of one shape")
+        bonds = []
+        for pushing, moving in zip(effort.terminals, flow.terminals, strict=True):
+            there, back = routes.get((pushing, flow.model)), routes.get((moving, effort.model))
+            if not (there and back):
+                fix = f"connect {effort.label} to {flow.model}, and {flow.label} to {effort.model}"
+                raise item.error(f"{effort.label} and {flow.label} do not run between the same two models", fix)
+            units = [end.reader.unit_of(end.variable) for end in (effort, flow)]
+            product = parse_unit(f"({units[0]})*({units[1]})") if all(units) else None
+            if product and not any(are_compatible(product, parse_unit(name)) for name in ("W", "W*rad")):
+                raise item.error(f"{units[0]} times {units[1]} is no power", "pair a force with a velocity, and so on")
+            sources_watts = float(product.scale) if product else 1.0
+            bonds.append(Bond(there, back, sources_watts / (there.scale * back.scale)))
+        return bonds
 
     def _ends(self, item: Item) -> tuple[End, End]:
         scope, faults = self.scope, self.scope.faults
@@ -155,7 +218,7 @@ class Wiring:
             (terminal, variable)
             for model, binding in models.items()
             for variable in (binding.reader.variables.values() if binding else ())
-            if variable.is_port and variable.role is not Role.PARAMETER
+            if variable.is_port and variable.role is not Role.PARAMETER and not variable.hidden
             for terminal in terminals_of(model, variable)
         ]
 

@@ -25,10 +25,12 @@ class Step(gl.Model):
     before: float = gl.parameter(0.0, like="after", help="The value before the jump.")
     after: float = gl.parameter(1.0, help="The value from the jump on.")
     value: float = gl.output(like="after", discrete=True)
+    jump: float = gl.next_jump()
 
     @gl.kernel
     def update(self, time: float) -> None:
         self.value = self.after if time >= self.time else self.before
+        self.jump = math.inf if time >= self.time else self.time
 
 
 class Ramp(gl.Model):
@@ -39,11 +41,14 @@ class Ramp(gl.Model):
     before: float = gl.parameter(0.0, like="after", help="The value until it starts.")
     after: float = gl.parameter(1.0, help="The value once it has arrived.")
     value: float = gl.output(like="after")
+    corner: float = gl.next_jump()
 
     @gl.kernel
     def update(self, time: float) -> None:
         share = min(max((time - self.time) / self.duration, 0.0), 1.0)
         self.value = self.after if share == 1 else self.before + share * (self.after - self.before)
+        arrival = self.time + self.duration
+        self.corner = self.time if time < self.time else arrival if time < arrival else math.inf
 
 
 class Sine(gl.Model):
@@ -71,10 +76,15 @@ class Table(gl.Model):
     data: gl.Series = gl.parameter(help="The series to play.")
     interpolation: Interpolation = gl.parameter(Interpolation.LINEAR, help="What it gives between samples.")
     value: float = gl.output(like="data")
+    jump: float = gl.next_jump()
+
+    def prepare(self) -> None:
+        self.data = self.data.with_jumps(held=self.interpolation is Interpolation.HOLD)
 
     @gl.kernel
     def update(self, time: float) -> None:
         self.value = self.data.at(time) if self.interpolation == Interpolation.LINEAR else self.data.held_at(time)
+        self.jump = self.data.next_jump(time)
 
 
 class Gain(gl.Model):
