@@ -69,7 +69,7 @@ def bare_loop(slaves: list, folder: Path, record: str, steps: int = 200_000) -> 
 
 
 def gustloom(system: peers.System, record: bool, steps: int = 500_000) -> float:
-    seconds, stage = ours(system.workflow(STOP / steps, steps, **({} if record else {"record_every": STOP})))
+    seconds, stage = ours(system.workflow(STOP / steps, steps, order=0, **({} if record else {"record_every": STOP})))
     return checked(seconds, steps, stage.values["m0.y"])
 
 
@@ -87,7 +87,7 @@ class PythonLag(gl.Model):
 
 
 def python_models(system: peers.System, steps: int = 50_000) -> None:
-    workflow = system.workflow(STOP / steps, steps)
+    workflow = system.workflow(STOP / steps, steps, order=0)
     workflow["stages"]["s"]["simulate"]["models"] = {name: {"use": PythonLag} for name in system.fmus}
 
     def under_master() -> float:

@@ -34,6 +34,9 @@ stages:
         - generator.absorbed_energy -> absorbed.b
         - absorbed.output -> accounted.a
         - generator.energy -> accounted.b
+      bonds:
+        - {effort: rotor.torque, flow: shaft.rotor_speed}
+        - {effort: generator.torque, flow: shaft.generator_speed}
       record:
         - rotor.wind_speed
         - shaft.rotor_speed

@@ -10,6 +10,10 @@ from gustloom.extend import Address, Status, Struct, machine
 WARNING, DISCARD, ERROR, FATAL = 1, 2, 3, 4
 _TERMINATED = 3  # fmi2StatusKind
 _WORD = 8
+# This flag promises no rollback to before the call, which a step taken in pieces does not keep. But FMUs built on
+# fmiCpp take a false one to mean "repeat the last step", and freeze. The trial of rollback goes back over two steps, so
+# an FMU that does rely on the promise is found out.
+_NO_EARLIER_STATE = 1
 
 
 class Call(enum.IntEnum):
@@ -167,15 +171,17 @@ def begin(bridge: Bridge) -> Status:
 def step(bridge: Bridge, time: float, dt: float) -> Status:
     if not (_set_inputs(bridge) and _set_slopes(bridge)):
         return Status.FAILED
-    ended, never_back = bridge.replies, int(not bridge.has_saved)
+    ended = bridge.replies
     machine.write_integer(ended, 0)
     if bridge.version == 2:
-        status = machine.call(bridge.do_step, bridge.instance, time, dt, never_back)
+        status = machine.call(bridge.do_step, bridge.instance, time, dt, _NO_EARLIER_STATE)
         if status == DISCARD:
             machine.call(bridge.get_boolean_status, bridge.instance, _TERMINATED, ended)
     else:
         event, early, reached = ended + _WORD, ended + 2 * _WORD, ended + 3 * _WORD
-        status = machine.call(bridge.do_step, bridge.instance, time, dt, never_back, event, ended, early, reached)
+        status = machine.call(
+            bridge.do_step, bridge.instance, time, dt, _NO_EARLIER_STATE, event, ended, early, reached
+        )
     if machine.read_integer(ended) and status <= DISCARD:
         return _read_back(bridge, Status.ENDED)
     if not _succeeded(bridge, Call.DO_STEP, status):

@@ -75,3 +75,51 @@ ARRAYS = Source(
         $negated = -$small; $large = 4e9 + $blob; $half = $single / 2; $signs[0] = $u[0] > 0; $signs[1] = $u[1] > 0
     """,
 )
+
+
+def oscillator_half(name, position):
+    """One mass of the oscillator in tests/oscillator.py, solved exactly for an input that is linear over a step."""
+    variables = [Var("other", "input", 1 - position), Var("x", "output", position), Var("v", "output", 0.0)]
+    step = """
+        const double middle = 16 * M_PI * M_PI, both = 20 * M_PI * M_PI, omega = sqrt(both);
+        double rest = middle / both * $other(0), drift = middle / both * m->s.derivative[OTHER_][0];
+        double offset = $x - rest, speed = $v - drift, c = cos(omega * dt), s = sin(omega * dt);
+        $x = rest + drift * dt + offset * c + speed / omega * s;
+        $v = drift - offset * omega * s + speed * c
+    """
+    return Source(name, variables, step=step)
+
+
+LEFT, RIGHT = oscillator_half("Left", 1.0), oscillator_half("Right", 0.0)
+
+# Integrates its input, and discards a step that is longer than `longest` and covers `when`.
+PICKY = Source(
+    "Picky",
+    [Var("longest", "parameter", 1.0), Var("when", "parameter", 0.55), Var("u", "input", 1.0), Var("y", "output", 0.0)],
+    step="$y += dt * $u(dt / 2); if (dt > $longest && time < $when && time + dt > $when) return DISCARD",
+)
+
+# A lag that is off by up to `noise`, differently each time, once `after` has passed. Rollback does not undo that.
+SLOPPY = Source(
+    "Sloppy",
+    [Var("noise", "parameter", 1e-5), Var("after", "parameter", -1.0), Var("u", "input", 0.0), Var("y", "output", 1.0)],
+    step="""
+        static double calls;
+        $y = $u(dt / 2) + ($y - $u(dt / 2)) * exp(-dt) + (time > $after) * $noise * sin(++calls * calls)
+    """,
+)
+
+# Claims to take steps of any length, and takes only those of 0.1 s.
+STUBBORN = Source(
+    "Stubborn",
+    [Var("u", "input", 0.0), Var("y", "output", 0.0)],
+    step='if (fabs(dt - 0.1) > 1e-9) return say(m, ERROR, "not my step"); $y += dt * $u',
+)
+
+HEAVY = Source(
+    "Heavy",
+    [Var("work", "parameter", 1e5), Var("u", "input", 0.0), Var("y", "output", 1.0)],
+    step="for (int i = 0; i < $work; i++) $y += dt / $work * sin($u - 2 * $y)",
+)
+
+COUNTER = Source("Counter", [Var("u", "input", 0.0), Var("y", "output", 0.0)], step="$y += 1")

@@ -82,3 +82,19 @@ def test_a_missing_shared_library_is_named():
     if result.ok:
         pytest.skip("libgfortran.so.3 is installed")
     assert "it needs the library libgfortran.so.3" in result.error
+
+
+def quarter_truck(step, **settings):
+    wires = ["chassis.velocity -> wheel.in_vel", "wheel.out_spring_damper_f -> chassis.force"]
+    return simulate({"chassis": vendor("Chassis"), "wheel": vendor("Wheel")}, wires, stop=4, step=step, **settings)
+
+
+@pytest.mark.parametrize(("system", "name"), [(speed_step, "drive.w"), (quarter_truck, "chassis.position")])
+def test_auto_lands_nearer_the_small_step_result_than_held_inputs_do(system, name):
+    held = {"scheme": "gauss-seidel", "order": 0, "record_every": 0.02}
+    reference = np.array(column(system(1e-5, **held), name))
+    plain, auto = (
+        np.abs(column(stage, name) - reference).max()
+        for stage in (system(0.01, **held), system(0.01, record_every=0.02))
+    )
+    assert auto < plain / 2

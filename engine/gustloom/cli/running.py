@@ -72,14 +72,16 @@ def check(workflow: WorkflowPath, settings: Settings = None) -> None:
 def _tell(result: Result, quiet: bool) -> None:
     from gustloom.data.text import shown
     from gustloom.report.page import REPORT
-    from gustloom.report.wording import quantity, wanted
+    from gustloom.report.wording import coupling, quantity, wanted
 
     for stage in () if quiet else result.stages.values():
         if stage.status != "ok" or stage.kind == "workflow":
             continue
         stats = stage.stats
-        how = f"{stats['steps']:,} steps, {stats['scheme']}, order {stats['order']}" if stage.models else stage.use
+        how = coupling(stats) if stage.models else stage.use
         say(f"{stage.name}: {how}, {stats['seconds']:.2f} s")
+        if "why" in stats and stats["scheme"] != "iterative" and "roll" in stats["why"]:
+            say(f"  not iterated: {stats['why']}")
         values = list(stage.values.items())
         say_table((name, quantity(value, stage.units.get(name, ""))) for name, value in values[:_MOST_VALUES])
         if len(values) > _MOST_VALUES:

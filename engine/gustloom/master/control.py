@@ -36,14 +36,15 @@ def _next_jump(plan: Plan) -> float:
 
 def is_starting(plan: Plan) -> bool:
     """Whether steps are still short, since the first polynomials are of a low degree and would spoil all the rest."""
-    return plan.control.starts_short and plan.clock.time - plan.control.restarted < 0.99 * plan.control.allowed
+    control = plan.control
+    return control.starts_short and plan.clock.time - control.restarted < 0.99 * min(control.allowed, control.first)
 
 
 def choose_step(plan: Plan) -> None:
     clock, attempt, control = plan.clock, plan.attempt, plan.control
     time, grid, jump, allowed = clock.time, next_grid_time(clock), _next_jump(plan), control.allowed
     if is_starting(plan):
-        allowed = max(time - control.restarted, _FIRST_SHARE * allowed)
+        allowed = max(time - control.restarted, _FIRST_SHARE * min(allowed, control.first))
     close = max(_SAME_TIME * control.allowed, 8 * _ROUNDING * abs(grid))
     end = max(jump, time + close) if jump < grid - close else grid
     count = math.ceil((end - time - close) / allowed)
@@ -111,20 +112,26 @@ def account(plan: Plan) -> None:
 
 
 def _energy_error(plan: Plan) -> tuple[float, int]:
-    """Each step may leave the same residual energy, which is how a given number of steps leaves the least."""
-    total, degree = 0.0, 3
+    """Each step may leave the same residual energy, which is how a given number of steps leaves the least.
+
+    That allowance is a share of the bond's peak power over the whole span, such that the total goes with the tolerance.
+    """
+    total, power = 0.0, 5
     for bond in plan.bonds:
-        created, passed = energy_of(plan, bond)
-        total += (created / (plan.control.tolerance * (bond.transferred + passed) + 1e-30)) ** 2
-        degree = min(degree, bond.effort.degree, bond.flow.degree)
-    return math.sqrt(total / len(plan.bonds)), degree + 2
+        effort, flow = real_from_bits(carried(bond.effort.link)), real_from_bits(carried(bond.flow.link))
+        scale = feeding.peak_of(bond.effort, effort) * feeding.peak_of(bond.flow, flow) * bond.watts * plan.control.span
+        order = min(bond.effort.order, bond.flow.order)
+        allowed = scale * plan.control.tolerance ** ((order + 2) / (order + 1))
+        total += (energy_of(plan, bond)[0] / allowed) ** 2
+        power = min(power, bond.effort.degree + 2, bond.flow.degree + 2)
+    return math.sqrt(total / max(len(plan.bonds), 1)), power
 
 
 def _prediction_error(plan: Plan) -> tuple[float, int]:
     """How far each input was from the truth, judged by how well its past would have predicted its end."""
     largest, power = 0.0, 4
     for feed in plan.feeds:
-        if feed.discrete:
+        if feed.discrete or (feed.bonded and plan.control.by_energy):
             continue
         degree, value = min(feed.degree, feed.past.count - 1), real_from_bits(carried(feed.link))
         error = abs(value - waveform.expand(feed.past, degree, plan.attempt.end)[0])
@@ -139,7 +146,11 @@ def _prediction_error(plan: Plan) -> tuple[float, int]:
 def judge(plan: Plan) -> bool:
     """Set the next step's length from this one's error, by a PI controller. Return whether this one stands."""
     control, dt = plan.control, plan.attempt.dt
-    error, power = _energy_error(plan) if control.by_energy else _prediction_error(plan)
+    error, power = _prediction_error(plan)
+    if control.by_energy:
+        by_energy = _energy_error(plan)
+        if by_energy[0] > error:
+            error, power = by_energy
     error = max(error, 1e-10)
     if error > 1:
         factor = max(_SAFETY * error ** (-1 / power), _MOST_SHRINKING)

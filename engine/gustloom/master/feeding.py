@@ -20,6 +20,10 @@ def current_rate(feed: Feed) -> float:
     return read_real(feed.rate) * feed.rate_scale if feed.rate else 0.0
 
 
+def peak_of(feed: Feed, value: float) -> float:
+    return max(abs(value), feed.peak, _SMALLEST_PEAK)
+
+
 def size_of(feed: Feed, value: float) -> float:
     return abs(value) + max(feed.peak, _SMALLEST_PEAK)
 
@@ -80,8 +84,19 @@ def with_outcome(plan: Plan, feed: Feed, history: waveform.History) -> None:
         waveform.push_rate(history, current_rate(feed))
 
 
+def _shows_it_is_continuous(plan: Plan, feed: Feed) -> bool:
+    """The first steps double in length. A continuous signal's changes grow with them; a discrete one's do not."""
+    change = abs(real_from_bits(carried(feed.link)) - real_from_bits(feed.past_word))
+    feed.growths = feed.growths + 1 if change > 1.5 * feed.last_change > 0 else 0
+    feed.last_change, feed.doubted = change, plan.tally.steps == 0
+    return feed.growths == 3
+
+
 def remember(plan: Plan, feed: Feed) -> None:
-    if is_due(plan, feed.every):
+    if feed.doubted and _shows_it_is_continuous(plan, feed):
+        feed.discrete = feed.doubted = False
+        forget(feed, plan.attempt.end)
+    elif is_due(plan, feed.every):
         feed.past_word = carried(feed.link)
         if not feed.discrete:
             with_outcome(plan, feed, feed.past)

@@ -31,6 +31,10 @@ class Feed(Struct):
     rate_scale: float
     order: int
     discrete: bool
+    doubted: bool  # an FMU calls it discrete, but some call every port that
+    growths: int
+    last_change: float
+    bonded: bool
     early: bool  # its target steps before its source does
     direct: bool  # an output of the target follows it with no delay
     sampled: bool  # its source can be asked for any time within the step
@@ -48,6 +52,7 @@ class Feed(Struct):
     degree: int
     word: int  # the value at the end
     end_rate: float
+    shift: float
     first_third: float
     second_third: float
 
@@ -152,7 +157,7 @@ class Attempt(Struct):
     at_jump: bool
     before: float  # the end, or the last instant before a jump there
     after: float  # the end, or the time of that jump
-    sliver: float  # the length of a step that only shows the effect of new inputs
+    sliver: float  # the length of the step that shows an FMU its inputs after a jump
     iterations: int
 
 
@@ -160,6 +165,7 @@ class Control(Struct):
     """What sets the length of a step."""
 
     allowed: float
+    first: float
     shortest: float
     longest: float
     can_cut: bool  # every model takes steps of any length
@@ -167,6 +173,7 @@ class Control(Struct):
     tolerance: float
     last_error: float
     by_energy: bool
+    span: float
     starts_short: bool
     restarted: float  # when the histories were last emptied
     successes: int

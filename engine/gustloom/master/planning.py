@@ -58,6 +58,7 @@ class Planner:
             self._arriving[connection.target.model].append(connection)
             self._leaving[connection.source.model].append(connection)
         self._direct = ordering.direct_inputs(self.simulation)
+        self._bonded = {each for bond in self.simulation.bonds for each in (bond.effort, bond.flow)}
         self.feeds = {connection.target: self._feed(connection) for connection in self.simulation.connections}
         self.nodes = {name: self._node(name) for name in strategy.position}
         self.unknowns = [
@@ -104,7 +105,8 @@ class Planner:
         return Feed(
             link=self._link(connection), curve=self.assembly.port(target).curve, order=order, discrete=discrete,
             rate=self.assembly.port(rate).address if rate else 0, rate_scale=connection.rate_scale,
-            early=strategy.is_backward(connection), sampled=sampled,
+            early=strategy.is_backward(connection), sampled=sampled, bonded=connection in self._bonded,
+            doubted=order > 0 and strategy.is_doubted(connection),
             direct=target.variable in self._direct[target.model] or may_close,
             source_every=source_every, every=source_every if target_every % source_every else target_every,
             relative=connection.tolerance.relative or self.simulation.tolerance,
@@ -155,29 +157,33 @@ class Planner:
             groups.append(group)
         return groups
 
+    def _needs_history(self, connection: Connection) -> bool:
+        """Only a spline between two ends with their derivatives is of its full degree from the first step."""
+        feed, strategy = self.feeds[connection.target], self.strategy
+        is_spline = feed.rate and strategy.group_of[connection.target.model] in strategy.iterated
+        return feed.doubted or (feed.order > 1 and not feed.discrete and not is_spline)
+
     def _control(self) -> Control:
         simulation, strategy, adaptive = self.simulation, self.strategy, self.simulation.adaptive
         step, span = simulation.step, simulation.stop - simulation.start
         resolution = 1e-11 * max(abs(simulation.start), abs(simulation.stop))
+        control = Control(allowed=step, longest=step, can_cut=not strategy.rigid, span=span, last_error=1.0)
         if adaptive:
-            longest = adaptive.max_step or max(span / 20, step, adaptive.min_step or 0)
-            shortest = max(adaptive.min_step or 1e-6 * min(step, longest), resolution)
-            return Control(
-                allowed=min(max(step, shortest), longest), shortest=shortest, longest=longest, can_cut=True,
-                adaptive=True, tolerance=adaptive.tolerance, last_error=1.0,
-                by_energy=bool(simulation.bonds) and not strategy.iterated,
-            )  # fmt: skip
-        # Only a spline between two ends with their derivatives is of its full degree from the first step.
-        lacks_history = any(
-            feed.order > 1 and not feed.discrete and not (feed.rate and strategy.group_of[each.target.model] in strategy.iterated)
-            for each in strategy.inner
-            if (feed := self.feeds[each.target])
-        )  # fmt: skip
-        starts_short = lacks_history and not strategy.rigid and step / 64 > resolution
-        shortest = max(step / 2**_MOST_HALVINGS, resolution)
-        return Control(
-            allowed=step, shortest=shortest, longest=step, can_cut=not strategy.rigid, starts_short=starts_short
+            control.adaptive, control.tolerance = True, adaptive.tolerance
+            control.longest = adaptive.max_step or max(span / 20, step, adaptive.min_step or 0)
+            control.shortest = max(adaptive.min_step or 1e-6 * min(step, control.longest), resolution)
+            control.allowed = min(max(step, control.shortest), control.longest)
+            control.by_energy = bool(simulation.bonds) and not strategy.iterated
+        else:
+            control.shortest = max(step / 2**_MOST_HALVINGS, resolution)
+        control.first = control.allowed
+        wanted = (
+            any(feed.doubted for feed in self.feeds.values())
+            if adaptive
+            else any(map(self._needs_history, strategy.inner))
         )
+        control.starts_short = wanted and control.can_cut and step / 64 > resolution
+        return control
 
     def _plan(self) -> Plan:
         simulation, strategy, nodes = self.simulation, self.strategy, list(self.nodes.values())

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gustloom.component.definition import ModelDefinition
-from gustloom.component.variables import Variable
+from gustloom.component.variables import Kind, Variable
 
 SCHEMES = ("auto", "iterative", "gauss-seidel", "jacobi")
 ACCELERATIONS = ("iqn-ils", "aitken", "none")
@@ -91,5 +91,10 @@ class Simulation:
     def variable(self, terminal: Terminal) -> Variable:
         return self.models[terminal.model].variables[terminal.variable]
 
+    def is_real(self, connection: Connection) -> bool:
+        return all(self.variable(end).kind is Kind.REAL for end in (connection.source, connection.target))
+
     def is_continuous(self, connection: Connection) -> bool:
-        return self.variable(connection.source).is_continuous and self.variable(connection.target).is_continuous
+        """Whether both ends say so, or the user does, by giving the connection an order."""
+        declared = not any(self.variable(end).discrete for end in (connection.source, connection.target))
+        return self.is_real(connection) and (declared or bool(connection.order))

@@ -10,6 +10,10 @@ from gustloom.master.plan import Feed, Node, Plan
 from gustloom.native.machine import real_from_bits, write_integer, write_real
 from gustloom.native.structs import WORD
 
+# The share of a step that an FMU keeps for its inputs' final values. Some FMUs' solvers go on at the length of the last
+# step that they were given, so it must not be tiny.
+_CLOSING_SHARE = 1 / 64
+
 
 def _write_curve(feed: Feed, linear: float, quadratic: float, cubic: float) -> None:
     if feed.curve:
@@ -40,7 +44,7 @@ def _write_piece(node: Node, feed: Feed, start: float, dt: float, third: int) ->
         hold(feed, feed.past_word)
     elif third >= 0:
         polynomial = waveform.expand(feed.given, feed.degree, start - third * dt)
-        write_real(feed.link.target, waveform.stair(polynomial, 3 * dt, third))
+        write_real(feed.link.target, waveform.stair(polynomial, 3 * dt, third) + feed.shift)
     else:
         polynomial = waveform.expand(feed.given, feed.degree, start)
         if feed.curve and node.input_degree == 3:
@@ -48,7 +52,7 @@ def _write_piece(node: Node, feed: Feed, start: float, dt: float, third: int) ->
             _write_curve(feed, polynomial[1], polynomial[2], polynomial[3])
         else:
             mean, tilt, _ = waveform.legendre(polynomial, dt)
-            write_real(feed.link.target, mean - tilt if feed.curve else mean)
+            write_real(feed.link.target, (mean - tilt if feed.curve else mean) + feed.shift)
             _write_curve(feed, 2 * tilt / dt, 0.0, 0.0)
 
 
@@ -85,26 +89,38 @@ def _advance(node: Node, length: float, degree: int) -> bool:
     return True
 
 
+def _make_up_for_closing(node: Node, length: float, closing: float) -> None:
+    """Holding the final value over the closing step is too much or too little, so shift the rest the other way."""
+    for feed in node.feeds:
+        feed.shift = 0.0
+        if closing and not feed.discrete:
+            mean = waveform.legendre(waveform.expand(feed.given, feed.degree, node.time + length), closing)[0]
+            feed.shift = (mean - real_from_bits(feed.word)) * closing / length
+
+
 def step_node(plan: Plan, node: Node) -> bool:
     """Take a model to the end of the step, with its outputs as they are for the inputs there.
 
-    An FMU shows the effect of an input only after a step, so it keeps a sliver of this one for the final values. If a
-    source jumps at the end, it keeps another for the values after the jump.
+    An FMU shows the effect of an input only after a step, so it keeps a little of this one for the final values. If a
+    source jumps at the end, it keeps a sliver more for the values after the jump.
     """
-    attempt, degree, closing = plan.attempt, 0, False
+    attempt, degree, closing = plan.attempt, 0, 0.0
+    owed = attempt.sliver if attempt.at_jump and node.closes else 0.0
+    length = (attempt.dt if node.every == 1 else attempt.end - node.time) - owed
     for feed in node.feeds:
         if _varies(feed):
-            degree, closing = max(degree, feed.degree), closing or (feed.direct and node.closes)
-    owed = attempt.sliver if attempt.at_jump and node.closes else 0.0
-    length = attempt.dt if node.every == 1 else attempt.end - node.time
-    if node.step and not _advance(node, length - owed - closing * attempt.sliver, degree):
+            degree = degree if feed.discrete else max(degree, feed.degree)
+            closing = _CLOSING_SHARE * min(length, node.longest) if feed.direct and node.closes else closing
+    if node.closes:
+        _make_up_for_closing(node, length - closing, closing)
+    if node.step and not _advance(node, length - closing, degree):
         return False
     if len(node.samples) and not _take_samples(plan, node):
         return False
     node.time = attempt.end - owed
     if closing or node.update:
         _write_ends(plan, node)
-    if closing and not node.ending and not enter(node, node.step, node.time - attempt.sliver, attempt.sliver):
+    if closing and not node.ending and not enter(node, node.step, node.time - closing, closing):
         return False
     return enter(node, node.update, attempt.before, 0.0) and outputs_are_bounded(node, attempt.end)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from gustloom.component.variables import Role
 from gustloom.errors import listing
 from gustloom.master import ordering
 from gustloom.master.simulation import Connection, Simulation
@@ -37,7 +38,7 @@ class Strategy:
         self.scheme = simulation.scheme
         if self.scheme == "auto":
             self.scheme = "iterative" if self.iterated else "gauss-seidel"
-        has_curves = any(map(simulation.is_continuous, simulation.connections))
+        has_curves = any(simulation.is_continuous(each) or self.is_doubted(each) for each in simulation.connections)
         self.order = (3 if has_curves else 0) if simulation.order is None else simulation.order
         self.highest_order = max(map(self.order_of, simulation.connections), default=0)
         # Saving costs next to nothing for kernels. Other models are saved only once a run is known to need it.
@@ -54,6 +55,18 @@ class Strategy:
 
     def is_inner(self, connection: Connection) -> bool:
         return self.group_of[connection.source.model] == self.group_of[connection.target.model]
+
+    def is_doubted(self, connection: Connection) -> bool:
+        """Whether a real that goes round a loop is discrete only by the word of an FMU whose real outputs all are."""
+        simulation, source = self.simulation, connection.source
+        if simulation.is_continuous(connection) or not simulation.is_real(connection) or not self.is_inner(connection):
+            return False
+        model, at_one_rate = (
+            simulation.models[source.model],
+            self.every(source.model) == self.every(connection.target.model) == 1,
+        )
+        all_discrete = not any(each.is_continuous and each.role is Role.OUTPUT for each in model.variables.values())
+        return model.definition.abilities.input_degree < 3 and all_discrete and at_one_rate and not self.rigid
 
     def is_backward(self, connection: Connection) -> bool:
         return self.position[connection.source.model] >= self.position[connection.target.model]

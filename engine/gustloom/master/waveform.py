@@ -102,6 +102,6 @@ def trusted_degree(smoothness: Smoothness, history: History, dt: float) -> int:
     first = max(abs(history.slope) * dt, smoothness.first)
     second = max(2 * abs(history.bend) * dt**2, smoothness.second)
     third = max(6 * abs(history.twist) * dt**3, smoothness.third)
-    if second >= 0.99 * first:
-        return 0
-    return 1 if third >= 0.99 * second else 3
+    if third < 0.99 * second:
+        return 3
+    return 1 if second < 0.99 * first else 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import pickle
 import re
 from collections.abc import Mapping
@@ -19,6 +20,7 @@ from gustloom.native import sources
 from gustloom.native.intrinsics import TWINS
 from gustloom.native.lowering import StructType, allow_method
 from gustloom.native.machine import STATUS_BITS, Status
+from gustloom.native.pipeline import OPTIONS
 from gustloom.native.structs import Layout
 
 
@@ -28,19 +30,22 @@ class Lowered:
     messages: list[str]
     relocatable: bool  # False if the code holds addresses of this process, as it does for a large global array
 
+    def optimise(self, machine: Any) -> None:
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        passes = llvm.create_pass_builder(machine, tuning)
+        passes.getModulePassManager().run(self.module, passes)
+
+    def needs(self) -> list[str]:
+        """The symbols that the optimised code takes from elsewhere."""
+        symbols = [*self.module.functions, *self.module.global_variables]
+        return [symbol.name for symbol in symbols if symbol.is_declaration and not symbol.name.startswith("llvm.")]
+
 
 class _Cloner:
     """Makes a compiled twin of a function and of all that it calls, leaving the originals plain Python."""
 
     def __init__(self, checked: bool) -> None:
         self._twins: dict[Any, Any] = dict(TWINS)
-        # Without numba's runtime nothing can allocate, and no reference counts slow the code.
-        self._options = {
-            "_nrt": False,
-            "no_cpython_wrapper": True,
-            "no_cfunc_wrapper": True,
-            "forceinline": not checked,
-        }
         self._checks = {"error_model": "python" if checked else "numpy", "boundscheck": checked}
 
     def twin(self, value: Any, names: list[str] | None = None) -> Any:
@@ -57,10 +62,10 @@ class _Cloner:
 
     def _clone(self, function: FunctionType) -> Any:
         names = sources.names_in(function)
-        scope = {"__name__": function.__module__, "__builtins__": function.__builtins__}
+        scope = {"__name__": function.__module__, "__builtins__": builtins}
         cells = tuple(CellType() for _ in function.__closure__ or ())
         clone = FunctionType(function.__code__, scope, function.__name__, function.__defaults__, cells)
-        twin = self._twins[function] = numba.njit(clone, **self._options, **self._checks)
+        twin = self._twins[function] = numba.njit(clone, **OPTIONS, **self._checks)
         scope.update({name: self.twin(value, names) for name, value in sources.globals_of(function).items()})
         for cell, original in zip(cells, function.__closure__ or (), strict=True):
             cell.cell_contents = self.twin(original.cell_contents, names)
@@ -82,8 +87,10 @@ def lower(layout: Layout, entries: Mapping[str, Any], checked: bool) -> Lowered:
         except Exception as error:
             raise ModelError(_explain(function, error)) from error
         compiled = twin.overloads[signature]
-        lowered.relocatable &= not compiled.library.has_dynamic_globals
         module = _with_entry(compiled, f"gustloom_{name}", lowered.messages)
+        lowered.relocatable &= not any(
+            each.name.startswith("numba.dynamic.globals") for each in module.global_variables
+        )
         if lowered.module is None:
             lowered.module = module
         else:
@@ -164,8 +171,3 @@ def _explain(function: FunctionType, error: Exception) -> str:
         f"{code.co_qualname} ({code.co_filename}:{code.co_firstlineno}) does not compile: {reason}\n"
         "  without @gl.kernel it runs as ordinary Python"
     )
-
-
-def optimise(module: Any, machine: Any) -> None:
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
-    passes.getModulePassManager().run(module, passes)

@@ -23,6 +23,7 @@ from numba.extending import (
     register_model,
 )
 
+from gustloom.native.pipeline import OPTIONS
 from gustloom.native.structs import WORD, Layout, Storage, layout_of
 
 _WORD = ir.IntType(64)
@@ -192,7 +193,7 @@ def _next_row(context: Any, builder: Any, signature: Any, arguments: Any, result
 def allow_method(name: str) -> None:
     """Let compiled code call the method `name` of any struct that has one."""
 
-    @overload_method(StructType, name, jit_options={"_nrt": False, "forceinline": True})
+    @overload_method(StructType, name, jit_options=OPTIONS)
     def choose(struct: Any, *arguments: Any) -> Any:
         if not hasattr(struct.layout.owner, name):
             return None

@@ -114,16 +114,14 @@ def _build(
     layout: Layout, entries: Mapping[str, Callable[..., Any]], title: str, checked: bool, path: Path
 ) -> tuple[dict[str, Any], bytes]:
     log.info("compiling %s (only this once)", title)
-    from gustloom.native.compiler import lower, optimise
+    from gustloom.native.compiler import lower
 
     lowered, machine = lower(layout, entries, checked), _host_machine()
-    optimise(lowered.module, machine)
-    symbols = [*lowered.module.functions, *lowered.module.global_variables]
-    needed = [symbol.name for symbol in symbols if symbol.is_declaration]
+    lowered.optimise(machine)
     header = {
         "entries": list(entries),
         "messages": lowered.messages,
-        "needs_numba": any(name.lower().startswith(("numba", "_numba", "nrt_")) for name in needed),
+        "needs_numba": any(name.lower().startswith(("numba", "_numba", "nrt_")) for name in lowered.needs()),
     }
     code = machine.emit_object(lowered.module)
     if lowered.relocatable:

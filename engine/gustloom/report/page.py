@@ -42,6 +42,7 @@ def _section(result: Result, stage: StageResult) -> dict[str, Any]:
         "rows": [] if is_nest else list(stage.values.items())[:_MOST_VALUES],
         "unplotted": len(stage.values) - len(stage._outlines) if stage.table_file else 0,
         "figures": plots.histories(stage) + (plots.from_plugins(stage) if stage.status == "ok" else []),
+        "course": plots.course(stage),
     }
 
 
@@ -55,7 +56,10 @@ def write_report(result: Result) -> None:
         result=result,
         graph=_stage_graph(result, ""),
         sections=sections,
-        plotly=script.read_text(encoding="utf-8") if any(section["figures"] for section in sections) else "",
+        plotly=script.read_text(encoding="utf-8")
+        if any(section["figures"] or section["course"] for section in sections)
+        else "",
+        coupling=wording.coupling,
         quantity=wording.quantity,
         wanted=wording.wanted,
     )

@@ -46,6 +46,23 @@ def histories(stage: StageResult) -> list[dict[str, Any]]:
     ]
 
 
+def course(stage: StageResult) -> list[dict[str, Any]]:
+    """How the master's steps went, where they varied."""
+    titles = {"step": ("Length of each step", "s", "log"), "iterations": ("Iterations of each step", "", "linear")}
+    figures = []
+    for name, (time, values) in stage._course.items():
+        title, unit, scale = titles[name]
+        trace = {"x": _listed(time, 12), "y": _listed(values, 4), "mode": "lines", "line": {"shape": "vh", "width": 1}}
+        axes: dict[str, Any] = {
+            "xaxis": {"title": {"text": "time (s)"}},
+            "yaxis": {"title": {"text": unit}, "type": scale},
+        }
+        if scale == "linear":
+            axes["yaxis"] |= {"rangemode": "tozero", "dtick": max(int(values.max()) // 6, 1)}
+        figures.append({"data": [trace], "layout": {"title": {"text": title}, **axes}})
+    return figures
+
+
 def from_plugins(stage: StageResult) -> list[dict[str, Any]]:
     figures = []
     for plugin, given in ask_each("gustloom_figures", stage=stage):

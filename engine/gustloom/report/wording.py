@@ -26,3 +26,17 @@ def wanted(expectation: Mapping[str, Any]) -> str:
     ]
     within = f", within {quantity(expectation['within'], expectation['unit'])}" if "within" in expectation else ""
     return " and ".join(parts) + within
+
+
+def coupling(stats: Mapping[str, Any]) -> str:
+    """How a simulation was stepped, in a line."""
+    parts = [f"{stats['steps']:,} steps", stats["scheme"], f"order {stats['order']}"]
+    if stats["iterations"] > stats["steps"] > 0 and stats["most_iterations"] > 1:
+        parts.append(
+            f"{stats['iterations'] / (stats['steps'] + stats['start_steps'] + stats['rejected']):.2f} iterations a step"
+        )
+    if stats["rejected"]:
+        parts.append(f"{stats['rejected']:,} rejected")
+    if stats["threads"] > 1:
+        parts.append(f"{stats['threads']} threads")
+    return ", ".join(parts)
