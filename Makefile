@@ -17,7 +17,10 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/lint-imports
 
 benchmarks: $(VENV)/.has-benchmark
+	$(BIN)/python -m pip install --quiet --no-deps cofmupy==1.0.0
 	$(BIN)/python benchmarks/master.py
+	$(BIN)/python benchmarks/coupling.py docs/convergence.svg
+	$(BIN)/python benchmarks/threads.py
 	$(BIN)/python benchmarks/scaling.py
 
 # Installs the project with one of its extras.

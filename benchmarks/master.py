@@ -68,14 +68,16 @@ def bare_loop(slaves: list, folder: Path, record: str, steps: int = 200_000) -> 
     return checked(cpu_seconds(lambda: library.run(*arguments)), steps, slaves[0].getReal([1])[0])
 
 
-def gustloom(system: peers.System, record: bool, steps: int = 500_000) -> float:
-    seconds, stage = ours(system.workflow(STOP / steps, steps, order=0, **({} if record else {"record_every": STOP})))
+def gustloom(system: peers.System, record: bool, order: object = 0, steps: int = 500_000) -> float:
+    seconds, stage = ours(
+        system.workflow(STOP / steps, steps, order=order, **({} if record else {"record_every": STOP}))
+    )
     return checked(seconds, steps, stage.values["m0.y"])
 
 
 def peer(master, system: peers.System, record: bool, steps: int) -> float:
-    seconds, last = master(system, STOP / steps, steps, record)
-    return checked(seconds, steps, last[0])
+    with master(system, STOP / steps, record) as running:
+        return checked(cpu_seconds(lambda: running.step(steps)), steps, running.read("m0.y"))
 
 
 class PythonLag(gl.Model):
@@ -127,6 +129,7 @@ def main() -> None:
                 "libcosimpy": lambda on=record: peer(peers.cosim, system, on, 10_000),
                 "Python loop on FMPy": lambda on=record: fmpy_loop(instances(path, folder), folder, on),
             }
+            contenders["Gustloom, with cubic inputs"] = lambda on=record: gustloom(system, on, "auto", 100_000)
             if record:
                 contenders["bare C loop, to memory only"] = lambda: bare_loop(instances(path, folder), folder, "memory")
             compare(title, contenders)

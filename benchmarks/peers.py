@@ -1,11 +1,13 @@
-"""Other masters, set up on the same FMUs. Each returns the CPU seconds of its stepping alone."""
+"""Other masters, set up on the same FMUs."""
 
+import io
 import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
 from fmpy import read_model_description
-from timing import cpu_seconds
 
 
 @dataclass
@@ -21,12 +23,17 @@ class System:
         return {"stages": {"s": {"simulate": simulate | settings}}}
 
 
-def ecos(system: System, step: float, steps: int, record: bool) -> tuple[float, list[float]]:
-    """The seconds, and the outputs at the end."""
+@dataclass
+class Peer:
+    step: Callable[[int], object]  # takes this many steps
+    read: Callable[[str], float]
+
+
+@contextmanager
+def ecos(system: System, step: float, record: bool = False) -> Iterator[Peer]:
     from ecospy import EcosLib, EcosSimulation, EcosSimulationStructure
 
     EcosLib.set_log_level("off")
-    outputs = [name.replace(".", "::") for name in system.outputs]
     with EcosSimulationStructure() as structure, tempfile.TemporaryDirectory() as folder:
         for name, path in system.fmus.items():
             structure.add_model(name, str(path))
@@ -34,16 +41,16 @@ def ecos(system: System, step: float, steps: int, record: bool) -> tuple[float, 
             structure.make_real_connection(*(end.replace(".", "::") for end in wire))
         with EcosSimulation(structure=structure, step_size=step) as simulation:
             if record:
+                outputs = [name.replace(".", "::") for name in system.outputs]
                 simulation.add_csv_writer(f"{folder}/rows.csv", identifiers=outputs)
             simulation.init()
-            seconds = cpu_seconds(lambda: simulation.step(steps))
-            last = [simulation.get_real(name) for name in outputs]
+            yield Peer(simulation.step, lambda name: simulation.get_real(name.replace(".", "::")))
             simulation.terminate()
-    return seconds, last
 
 
-def cosim(system: System, step: float, steps: int, record: bool) -> tuple[float, list[float]]:
-    """The seconds, and the outputs at the end. Its file observer cannot leave out the inputs."""
+@contextmanager
+def cosim(system: System, step: float, record: bool = False) -> Iterator[Peer]:
+    """Its file observer cannot leave out the inputs, and it needs another observer to be read at all."""
     from libcosimpy.CosimExecution import CosimExecution
     from libcosimpy.CosimLogging import CosimLogLevel, log_output_level
     from libcosimpy.CosimObserver import CosimObserver
@@ -58,11 +65,25 @@ def cosim(system: System, step: float, steps: int, record: bool) -> tuple[float,
     for source, target in system.wires:
         execution.connect_real_variables(*ends[source], *ends[target])
     with tempfile.TemporaryDirectory() as folder:
-        observer, last = CosimObserver.create_to_dir(folder), CosimObserver.create_last_value()
-        if record:
+        files, last = CosimObserver.create_to_dir(folder), CosimObserver.create_last_value()
+        for observer in (files, last) if record else (last,):
             execution.add_observer(observer)
-        execution.step(1)
-        seconds = cpu_seconds(lambda: execution.step(steps - 2))
-        execution.add_observer(last)
-        execution.step(1)
-    return seconds, [last.last_real_values(ends[name][0], [ends[name][1]])[0] for name in system.outputs]
+        yield Peer(execution.step, lambda name: last.last_real_values(ends[name][0], [ends[name][1]])[0])
+
+
+@contextmanager
+def cofmupy(system: System, step: float, method: str = "gauss_seidel") -> Iterator[Peer]:
+    from cofmupy.coordinator import Coordinator
+
+    def end(name: str) -> dict[str, str]:
+        return dict(zip(("id", "variable"), name.split("."), strict=True))
+
+    coordinator = Coordinator()
+    fmus = [{"id": name, "path": str(path)} for name, path in system.fmus.items()]
+    connections = [{"source": end(source), "target": end(target)} for source, target in system.wires]
+    with redirect_stdout(io.StringIO()):
+        coordinator.start({"fmus": fmus, "connections": connections, "cosim_method": method})
+    yield Peer(
+        lambda count: [coordinator.master.do_step(step, record_outputs=False) for _ in range(count)],
+        lambda name: coordinator.get_variable(tuple(name.split(".")))[0],
+    )

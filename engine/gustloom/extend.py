@@ -20,7 +20,7 @@ from gustloom.native.program import Program, compile_program
 from gustloom.native.structs import Address, Struct, address_of
 
 __all__ = [
-    "Abilities", "Address", "Bounds", "Definition", "Entries", "Kind", "ModelDefinition", "Port", "Program", "Role", "Setup",
-    "Simulator", "Status", "Struct", "TaskDefinition", "Unit", "Variable", "address_of", "compile_program",
+    "Abilities", "Address", "Bounds", "Definition", "Entries", "Kind", "ModelDefinition", "Port", "Program", "Role",
+    "Setup", "Simulator", "Status", "Struct", "TaskDefinition", "Unit", "Variable", "address_of", "compile_program",
     "dimension_of", "existing_file", "log", "machine", "parse_unit",
 ]  # fmt: skip

@@ -45,7 +45,7 @@ class Batch(Struct):
 
 
 class Slopes(Struct):
-    """The derivatives of the continuous inputs. The master writes three coefficients an input; the FMU gets the first."""
+    """The continuous inputs' derivatives. The master writes three coefficients an input; the FMU gets the first."""
 
     function: Address
     references: Address

@@ -37,6 +37,7 @@ from gustloom_fmi.scalars import accessor
 if TYPE_CHECKING:
     from gustloom_fmi.definition import Fmu
 
+_TIGHTEST_SOLVER = 1e-10
 _STATUSES = ("OK", "Warning", "Discard", "Error", "Fatal", "Pending")
 
 
@@ -81,9 +82,14 @@ class Instance(Simulator):
 
     def _enter_initialisation(self) -> None:
         setup, slave = self._setup, self._slave
-        # An FMU's solver is set to the tolerance that its maker suggests, as other tools do.
-        tolerance = getattr(self._fmu.xml.model.defaultExperiment, "tolerance", None)
-        experiment = {"startTime": setup.start, "stopTime": setup.stop, "tolerance": tolerance and float(tolerance)}
+        # An FMU's solver gets the tolerance that its maker suggests, as in other tools, unless an iteration needs more.
+        suggested = getattr(self._fmu.xml.model.defaultExperiment, "tolerance", None)
+        wanted = [float(suggested or 0), setup.tolerance and max(setup.tolerance, _TIGHTEST_SOLVER)]
+        experiment = {
+            "startTime": setup.start,
+            "stopTime": setup.stop,
+            "tolerance": min(filter(None, wanted), default=None),
+        }
         by_causality: dict[str, dict[str, Any]] = defaultdict(dict)
         for name, value in setup.values.items():
             by_causality[self._declared[name].causality][name] = value

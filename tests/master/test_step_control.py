@@ -98,7 +98,7 @@ def test_adaptive_steps_land_on_jumps_on_rows_and_on_stop():
 
 
 def test_on_the_quarter_car_adaptive_steps_leave_far_less_residual_energy_than_as_many_fixed_ones():
-    adaptive = quarter_car.run(1e-3, adaptive={"tolerance": 1e-4})
+    adaptive = quarter_car.run(1e-3, adaptive={"tolerance": 3e-4})
     fixed = quarter_car.run(4 / adaptive.stats["steps"])
     for measure in ("created", "residual"):
         assert abs(adaptive.stats["bonds"][0][measure]) < 0.3 * abs(fixed.stats["bonds"][0][measure])

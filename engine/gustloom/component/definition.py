@@ -22,6 +22,7 @@ class Setup:
     start: float
     stop: float
     step: float
+    tolerance: float | None = None  # that of the iteration that it is part of; its own solver should be as tight
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Writes numbers as the shortest decimals that read back exactly, in compiled code.
 
-Formatting is most of the cost of a recorded step, and this is about four times as fast as polars' writer. The method is
-Schubfach (R. Giulietti, "The Schubfach way to render doubles", 2020); the spelling is that of Python's `repr`.
+Formatting is most of the cost of a recorded step. polars' writer takes half as long again, and importing it would add a
+fifth to the start of every run. The method is Schubfach (R. Giulietti, "The Schubfach way to render doubles", 2020);
+the spelling is that of Python's `repr`.
 """
 
 from __future__ import annotations

@@ -9,14 +9,16 @@ from contextlib import ExitStack
 from gustloom.component.definition import Port, Setup, Simulator
 from gustloom.component.variables import Kind, Role
 from gustloom.errors import ModelError, describe_exception, warn
-from gustloom.master.simulation import Simulation, Terminal
+from gustloom.master.simulation import Terminal
+from gustloom.master.strategy import Strategy
 
 
 class Assembly:
     """The running models. `cleanup` closes them."""
 
-    def __init__(self, simulation: Simulation, cleanup: ExitStack) -> None:
-        self.simulation = simulation
+    def __init__(self, strategy: Strategy, cleanup: ExitStack) -> None:
+        self.simulation = simulation = strategy.simulation
+        self._strategy = strategy
         self.watched = {name: self._real_outputs(name) for name in simulation.models}
         sources = [end for each in simulation.connections for end in (each.source, each.rate) if end]
         self.observed = _by_model(
@@ -31,7 +33,8 @@ class Assembly:
     def _instantiate(self, name: str, connected: set[str]) -> Simulator:
         simulation, model = self.simulation, self.simulation.models[name]
         span = simulation.start, simulation.stop, model.step or simulation.step
-        setup = Setup(name, model.values, frozenset(connected), frozenset(self.observed[name]), *span)
+        tolerance = simulation.tolerance if self._strategy.group_of[name] in self._strategy.iterated else None
+        setup = Setup(name, model.values, frozenset(connected), frozenset(self.observed[name]), *span, tolerance)
         try:
             return model.definition.instantiate(setup)
         except (Exception, SystemExit) as error:

@@ -57,8 +57,9 @@ class Driver:
 
     def _run(self, file: BinaryIO, progress: Callable[[float], None], cleanup: ExitStack) -> None:
         simulation, program, began = self.simulation, _program(), time.perf_counter()
-        assembly = Assembly(simulation, cleanup)
-        planner = Planner(assembly, Strategy(simulation, self._lessons))
+        strategy = Strategy(simulation, self._lessons)
+        assembly = Assembly(strategy, cleanup)
+        planner = Planner(assembly, strategy)
         plan, labels = planner.plan, [terminal.label for terminal in simulation.recorded]
         self.writer = TableWriter(file, ["time", *labels], [True, *map(assembly.is_real, simulation.recorded)])
         plan.words = self.writer.words

@@ -229,12 +229,14 @@ def _controlled_step(plan: Plan) -> bool:
 
 def _count_step(plan: Plan) -> None:
     attempt, tally = plan.attempt, plan.tally
-    if control.is_starting(plan) and not (attempt.on_grid or attempt.at_jump):
+    is_starting = control.is_starting(plan)
+    if is_starting and not (attempt.on_grid or attempt.at_jump):
         tally.start_steps += 1
     else:
-        tally.steps += 1
-        tally.shortest, tally.longest = min(tally.shortest, attempt.dt), max(tally.longest, attempt.dt)
-        tally.course.last[0], tally.course.last[1], tally.course.last[2] = attempt.end, attempt.dt, attempt.iterations
+        # The short steps that start a history are parts of one step.
+        dt = attempt.end - plan.control.restarted if is_starting and not plan.control.adaptive else attempt.dt
+        tally.steps, tally.shortest, tally.longest = tally.steps + 1, min(tally.shortest, dt), max(tally.longest, dt)
+        tally.course.last[0], tally.course.last[1], tally.course.last[2] = attempt.end, dt, attempt.iterations
         add_last_row(tally.course)
     tally.most_iterations = max(tally.most_iterations, attempt.iterations)
     if not plan.control.adaptive:

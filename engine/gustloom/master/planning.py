@@ -191,6 +191,7 @@ class Planner:
         stale = ordering.stale_after_step(simulation, list(self.nodes), strategy.jacobi, can_update)
         feeding = {connection.target: connection for connection in simulation.connections}
         start, stop, every = simulation.start, simulation.stop, simulation.record_every
+        steps_per_row = int(bool(every)) if simulation.adaptive else round((every or simulation.step) / simulation.step)
         lands_on_jumps = (strategy.highest_order or simulation.adaptive) and not strategy.rigid
         return Plan(
             plain=strategy.plain, jacobi=strategy.jacobi, flexible=simulation.order is None, careful=strategy.careful,
@@ -208,5 +209,5 @@ class Planner:
             tally=Tally(shortest=math.inf, course=new_outline(2), stride=1),
             # A connected input is recorded from its source, since what it holds belongs to the step just taken.
             columns=[self._link(feeding.get(each) or Connection(each, each)) for each in simulation.recorded],
-            steps_per_row=int(bool(every)) if simulation.adaptive else round((every or simulation.step) / simulation.step),
+            steps_per_row=steps_per_row,
         )  # fmt: skip

@@ -81,11 +81,12 @@ def _read_adaptive(scope: Scope, item: Item) -> Adaptive | None:
 
 
 def read_own_step(scope: Scope, given: Mapping[str, Item], settings: Mapping[str, Any]) -> Any:
-    own, step = _read(scope, given, {"step": _INTERVAL}).get("step"), settings["step"]
-    if own and PENDING not in (own, step) and not settings.get("adaptive"):
-        if not _is_multiple(max(own, step), min(own, step)):
-            cause = f"this step ({own:g} s) is neither a multiple nor a whole part of the master's ({step:g} s)"
-            scope.report(given["step"], cause, "change one of them")
+    own: Any = _read(scope, given, {"step": _INTERVAL}).get("step")
+    step = settings["step"]
+    is_fixed = own and PENDING not in (own, step) and not settings.get("adaptive")
+    if is_fixed and not _is_multiple(max(own, step), min(own, step)):
+        cause = f"this step ({own:g} s) is neither a multiple nor a whole part of the master's ({step:g} s)"
+        scope.report(given["step"], cause, "change one of them")
     return own
 
 

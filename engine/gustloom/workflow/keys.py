@@ -84,6 +84,12 @@ CONNECTION = {
     "derivative": Key("The variable that is the source's rate, for a Hermite spline.", _TEXT),
     "order": Key("The degree of this input's polynomial.", _ORDER),
 }
+_PORTS = {"anyOf": [_list_of(_TEXT), _by_name(_list_of(_TEXT))]}
+EXPOSE = {
+    "inputs": Key("Unconnected inputs, as a list, or by the names to give them.", _PORTS),
+    "outputs": Key("Variables, as a list, or by the names to give them.", _PORTS),
+    "parameters": Key("Models' parameters, as a list, or by the names to give them.", _PORTS),
+}
 SIMULATE = {
     "start": Key("The time to start from; 0 unless given.", _QUANTITY),
     "stop": Key("The time to stop at.", _QUANTITY, required=True),
@@ -95,6 +101,7 @@ SIMULATE = {
     "max_iterations": Key("The most iterations of a step; 50 unless given.", _COLUMN),
     "adaptive": Key("Control the step by the coupling error.", {"anyOf": [_one_of(True, False), schema_of(ADAPTIVE)]}),
     "bonds": Key("Pairs of connected outputs whose product is a power.", _list_of(schema_of(BOND))),
+    "expose": Key("What the simulation shows when it is exported.", schema_of(EXPOSE)),
     "threads": Key("The most threads for a Jacobi step; one a core unless given.", _COLUMN),
     "models": Key("The models, by name.", _by_name(schema_of(MODEL)), required=True),
     "connect": Key("Connections, each as a.y -> b.u.", _list_of(_TEXT, schema_of(CONNECTION))),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import logging
 import platform
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -23,6 +24,7 @@ from gustloom.errors import InputError, ModelError, describe_exception, log
 from gustloom.report.page import REPORT, write_report
 from gustloom.workflow.document import Item, from_python, read_document
 from gustloom.workflow.scope import Scope, Shared
+from gustloom.workflow.stage import Stage
 from gustloom.workflow.workflow import Workflow, read_workflow
 
 Source = str | PathLike[str] | Mapping[str, Any]
@@ -75,6 +77,27 @@ def run(
                 write_report(result)
                 write_summary(result)
     return result
+
+
+@contextmanager
+def ready_stage(
+    source: Source, params: Mapping[str, Any], choose: Callable[[Workflow], str]
+) -> Iterator[tuple[Workflow, Stage]]:
+    """The stage that `choose` names, with every value that it refers to. Only the stages that give those are run."""
+    workflow = _read(source, params)
+    name = choose(workflow)
+    needed, waiting = set(), [name]
+    while waiting:
+        waiting += [need for need in workflow.needs[waiting.pop()] if need not in needed]
+        needed.update(waiting)
+    with tempfile.TemporaryDirectory() as folder:
+        result, stage = Result(Path(folder)), workflow.stages[name]
+        workflow.stages = {other: each for other, each in workflow.stages.items() if other in needed}
+        try:
+            _Runner(result, None).run_nested(workflow, "")
+        except _StageFailed:
+            raise ModelError(result.error) from None
+        yield workflow, workflow.read_again(name) if needed else stage
 
 
 def _read(source: Source, params: Mapping[str, Any]) -> Workflow:

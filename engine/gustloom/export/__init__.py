@@ -1,0 +1,1 @@
+"""Turns components and simulations into what an exporter needs."""
