@@ -2,9 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint fmus test-wine benchmarks
 
-demo: $(VENV)/.has-test
+demo: $(VENV)/.has-base
 	$(BIN)/gustloom run workflows/vawt_10kw.yaml
 
 test: $(VENV)/.has-test
@@ -16,15 +16,23 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: $(VENV)/.has-benchmark
+fmus: $(VENV)/.has-export
+	$(BIN)/python fmus/build.py
+
+# Runs the C host's tests on the Windows libraries. It needs wine.
+test-wine: $(VENV)/.has-test
+	GUSTLOOM_TEST_WINE=1 $(BIN)/python -m pytest tests/export/test_c_host.py
+
+benchmarks: $(VENV)/.has-benchmark $(VENV)/.has-export
 	$(BIN)/python -m pip install --quiet --no-deps cofmupy==1.0.0
 	$(BIN)/python benchmarks/master.py
 	$(BIN)/python benchmarks/coupling.py docs/convergence.svg
 	$(BIN)/python benchmarks/threads.py
 	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/export.py
 
-# Installs the project with one of its extras.
+# Installs the project, with one of its extras unless that is `base`.
 $(VENV)/.has-%: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(if $(filter base,$*),,[$*])"
 	touch $@

@@ -37,6 +37,15 @@ stages:
       bonds:
         - {effort: rotor.torque, flow: shaft.rotor_speed}
         - {effort: generator.torque, flow: shaft.generator_speed}
+      # What `gustloom export` shows of it.
+      expose:
+        inputs: {wind_speed: rotor.wind_speed}
+        outputs: {power: generator.power, rotor_speed: shaft.rotor_speed, energy: generator.energy}
+        parameters:
+          radius: [rotor.radius, control.radius]
+          height: [rotor.height, control.height]
+          air_density: [rotor.air_density, control.air_density]
+          rotor_inertia: shaft.rotor_inertia
       record:
         - rotor.wind_speed
         - shaft.rotor_speed

@@ -25,13 +25,14 @@ if TYPE_CHECKING:
     from gustloom.component.signals import Series, Signal
     from gustloom.data.results import Result, StageResult, load
     from gustloom.errors import EndSimulation, InputError, ModelError, StepTooLong, warn
+    from gustloom.exporting.targets import export
     from gustloom.workflow.run import check, run
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Array", "BooleanArray", "EndSimulation", "InputError", "IntegerArray", "Model", "ModelError", "Result", "Series",
-    "Settings", "Signal", "StageResult", "StepTooLong", "Task", "check", "hook", "input", "integrate", "kernel", "load",
+    "Settings", "Signal", "StageResult", "StepTooLong", "Task", "check", "export", "hook", "input", "integrate", "kernel", "load",
     "next_jump", "output", "parameter", "plugins", "run", "state", "table", "warn",
 ]  # fmt: skip
 
@@ -54,6 +55,7 @@ _HOMES = {
     "component.signals": ("Series", "Signal"),
     "data.results": ("Result", "StageResult", "load"),
     "errors": ("EndSimulation", "InputError", "ModelError", "StepTooLong", "warn"),
+    "exporting.targets": ("export",),
     "workflow.run": ("check", "run"),
 }
 

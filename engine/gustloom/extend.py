@@ -1,4 +1,4 @@
-"""For plugins that bring a new kind of component, as `gustloom_fmi` brings FMUs. See docs/extending.md."""
+"""For plugins that bring a new kind of component or of export, as `gustloom_fmi` does. See docs/extending.md."""
 
 from gustloom.component.definition import (
     Abilities,
@@ -13,14 +13,19 @@ from gustloom.component.definition import (
 from gustloom.component.units import Unit, dimension_of, parse_unit
 from gustloom.component.variables import Bounds, Kind, Role, Variable
 from gustloom.data.text import existing_file
-from gustloom.errors import log
+from gustloom.errors import log, suggest
+from gustloom.exporting.package import Exposed, NativeModel, Options, Package
+from gustloom.exporting.recipe import Recipe
+from gustloom.exporting.session import Session
 from gustloom.native import machine
 from gustloom.native.machine import Status
+from gustloom.native.portable import object_code, symbol_of
 from gustloom.native.program import Program, compile_program
 from gustloom.native.structs import Address, Struct, address_of
 
 __all__ = [
-    "Abilities", "Address", "Bounds", "Definition", "Entries", "Kind", "ModelDefinition", "Port", "Program", "Role",
-    "Setup", "Simulator", "Status", "Struct", "TaskDefinition", "Unit", "Variable", "address_of", "compile_program",
-    "dimension_of", "existing_file", "log", "machine", "parse_unit",
+    "Abilities", "Address", "Bounds", "Definition", "Entries", "Exposed", "Kind", "ModelDefinition", "NativeModel",
+    "Options", "Package", "Port", "Program", "Recipe", "Role", "Session", "Setup", "Simulator", "Status", "Struct",
+    "TaskDefinition", "Unit", "Variable", "address_of", "compile_program", "dimension_of", "existing_file", "log",
+    "machine", "object_code", "parse_unit", "suggest", "symbol_of",
 ]  # fmt: skip

@@ -1,4 +1,4 @@
-"""The FMI boundary: lets a workflow use FMI 2 and FMI 3 co-simulation FMUs."""
+"""The FMI boundary: lets a workflow use FMI 2 and FMI 3 co-simulation FMUs, and exports them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import gustloom as gl
 
 if TYPE_CHECKING:
-    from gustloom.extend import Definition
+    import typer
+
+    from gustloom.extend import Definition, Options, Package
 
 
 @gl.hook
@@ -19,3 +21,21 @@ def gustloom_resolve(reference: str, folder: Path) -> Definition | None:
     from gustloom_fmi.definition import Fmu
 
     return Fmu(existing_file(reference, folder), reference)
+
+
+@gl.hook
+def gustloom_export(package: Package, path: Path, options: Options) -> str | None:
+    if path.suffix.lower() != ".fmu":
+        return None
+    from gustloom_fmi.export.writer import write_fmu
+
+    return write_fmu(package, path, options)
+
+
+@gl.hook
+def gustloom_commands(app: typer.Typer) -> None:
+    @app.command("fmu-worker", hidden=True)
+    def serve_a_worker_fmu(resources: Path) -> None:
+        from gustloom_fmi.worker import serve
+
+        serve(resources)

@@ -29,7 +29,8 @@ class Fmu(ModelDefinition):
             self.abilities = Abilities(
                 rollback=self.interface.canGetAndSetFMUstate,
                 variable_step=self.interface.canHandleVariableCommunicationStepSize and not has_own_grid,
-                input_degree=int(takes_slopes),
+                input_degree=3 if self.xml.offer else int(takes_slopes),
+                exact=self.xml.offer is not None and self.xml.offer.is_native,
                 native=True,
             )
         self._arrays = [variable for variable in self.xml.variables.values() if variable.shape]

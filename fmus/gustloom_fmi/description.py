@@ -15,6 +15,7 @@ from lxml import etree
 import gustloom as gl
 from gustloom.extend import Bounds, Kind, Role, Unit, Variable, dimension_of, parse_unit
 from gustloom_fmi.archive import DESCRIPTION, Archive
+from gustloom_fmi.direct import read_offer
 from gustloom_fmi.scalars import SCALARS
 
 _ROLES = {"input": Role.INPUT, "output": Role.OUTPUT, "local": Role.STATE, "independent": Role.STATE}
@@ -32,6 +33,7 @@ class Description:
             self.version = 2 if self.model.fmiVersion == "2.0" else 3
             self._units = {unit.name: unit for unit in self.model.unitDefinitions}
             self._differences = set(root.xpath("//*[@relativeQuantity='true']/ancestor-or-self::*[@name][1]/@name"))
+            self.offer = read_offer(root)
             self._read_variables()
         except gl.InputError:
             raise
@@ -54,7 +56,7 @@ class Description:
         role = _ROLES.get(declared.causality, Role.PARAMETER)
         items = getattr(declared.declaredType, "items", None) or ()
         choices = {item.name: int(item.value) for item in items}
-        base = declared.derivative
+        base = self.declared.get(self.offer.derivatives.get(name, "")) if self.offer else declared.derivative
         has_start = role is Role.INPUT or declared.initial in ("exact", "approx")
         return Variable(
             name=name,
@@ -70,6 +72,7 @@ class Description:
             difference=bool({declared.name, getattr(declared.declaredType, "name", None)} & self._differences),
             discrete=declared.variability != "continuous",
             derivative_of=base.name if role is Role.OUTPUT and base and base.causality == "output" else None,
+            hidden=self.offer is not None and name == self.offer.next_jump,
             depends_on=self._depends_on(declared) if role is Role.OUTPUT else frozenset(),
         )
 

@@ -30,6 +30,7 @@ from gustloom.extend import (
 )
 from gustloom_fmi import bridge
 from gustloom_fmi.bridge import Batch, Bridge, Call, Slopes
+from gustloom_fmi.direct import Direct
 from gustloom_fmi.library import loaded
 from gustloom_fmi.messages import Messages
 from gustloom_fmi.scalars import accessor
@@ -55,7 +56,6 @@ class Instance(Simulator):
         self._words: dict[str, np.ndarray] = {}
         self._curves: dict[str, int] = {}
         self._buffers: list[np.ndarray] = []
-        addresses = _program().addresses
         with ExitStack() as cleanup:
             self._slave = cleanup.enter_context(loaded(fmu))
             self._instantiate()
@@ -65,9 +65,9 @@ class Instance(Simulator):
             except FMICallException as error:
                 self._bridge.failed_status = error.status
                 raise gl.ModelError(self._account(error.function, error.status)) from error
-            self._connect()
+            self._direct = fmu.xml.offer and Direct(self._slave, fmu.xml.offer, self._declared)
+            self.entries = self._direct.entries if self._direct else self._connect()
             self._cleanup = cleanup.pop_all()
-        self.entries = Entries(address_of(self._bridge), **addresses)
 
     def _instantiate(self) -> None:
         self._slave.instanceName, verbose = self._setup.name, log.isEnabledFor(logging.DEBUG)
@@ -87,7 +87,7 @@ class Instance(Simulator):
         wanted = [float(suggested or 0), setup.tolerance and max(setup.tolerance, _TIGHTEST_SOLVER)]
         experiment = {
             "startTime": setup.start,
-            "stopTime": setup.stop,
+            "stopTime": setup.stop if math.isfinite(setup.stop) else None,
             "tolerance": min(filter(None, wanted), default=None),
         }
         by_causality: dict[str, dict[str, Any]] = defaultdict(dict)
@@ -121,7 +121,7 @@ class Instance(Simulator):
     def _function(self, name: str) -> int:
         return ctypes.cast(getattr(self._slave.dll, f"fmi{self._version}{name}"), ctypes.c_void_p).value or 0
 
-    def _connect(self) -> None:
+    def _connect(self) -> Entries:
         setup, link = self._setup, self._bridge
         observed = setup.observed - setup.connected
         outputs = {name for name in observed if self._variables[name].role is Role.OUTPUT}
@@ -145,6 +145,7 @@ class Instance(Simulator):
             link.state = self._keep(np.zeros(1, np.int64))
         if self._fmu.abilities.input_degree:
             self._connect_slopes(sorted(name for name in setup.connected if self._variables[name].is_continuous))
+        return Entries(address_of(link), **_program().addresses)
 
     def _connect_slopes(self, names: list[str]) -> None:
         curves = np.zeros((len(names), 3))
@@ -184,6 +185,8 @@ class Instance(Simulator):
         return batch
 
     def port(self, variable: str, element: int) -> Port:
+        if self._direct:
+            return self._direct.port(variable, element)
         return Port(self._words[variable][element:].ctypes.data, self._curves.get(variable, 0))
 
     def _account(self, function: str, status: int) -> str:
@@ -192,6 +195,8 @@ class Instance(Simulator):
         return f"{said} ({function} returned {name})" if said else f"{function} returned {name}"
 
     def explain(self, status: int) -> str:
+        if self._direct:
+            return self._direct.message()
         call = self._bridge.failed_call
         if call is Call.NONE:
             return self._messages.take_errors() or "the FMU asked to stop"

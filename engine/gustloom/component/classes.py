@@ -65,16 +65,18 @@ class _Class(Definition):
             self.owner(**values).check()
 
     @property
-    def is_compiled(self) -> bool:
-        return all(hasattr(function, "_is_kernel") for function in self.defined.values())
+    def is_kernel(self) -> bool:
+        """Whether it runs with no Python once it is prepared."""
+        saves = getattr(self.owner, "save", Model.save) is not Model.save
+        return not saves and all(hasattr(function, "_is_kernel") for function in self.defined.values())
 
     def facts(self) -> Mapping[str, str]:
-        return {"runs as": "native code" if self.is_compiled else "Python"}
+        return {"runs as": "native code" if self.is_kernel else "Python"}
 
-    def program(self, instance: Component) -> Program | None:
+    def program(self, instance: Component, always: bool = False) -> Program | None:
         """The class's kernels, compiled for the shapes that this instance has."""
         kernels = {name: function for name, function in self.defined.items() if hasattr(function, "_is_kernel")}
-        if not kernels or os.environ.get("GUSTLOOM_KERNELS") == "python":
+        if not kernels or (os.environ.get("GUSTLOOM_KERNELS") == "python" and not always):
             return None
         if instance._layout not in self._programs:
             self._programs[instance._layout] = compile_program(instance._layout, kernels, self.name, checked=True)
@@ -103,27 +105,48 @@ class ModelClass(_Class, ModelDefinition):
         self.saves = owner.save is not Model.save
         if self.saves != (owner.restore is not Model.restore):
             raise TypeError(f"{owner.__name__} needs both `save` and `restore`, or neither")
-        compiled = self.is_compiled and not self.saves
-        native = compiled and os.environ.get("GUSTLOOM_KERNELS") != "python"
-        self.abilities = Abilities(owner.can_roll_back, exact=compiled, input_degree=3, native=native)
+        native = self.is_kernel and os.environ.get("GUSTLOOM_KERNELS") != "python"
+        self.abilities = Abilities(owner.can_roll_back, exact=self.is_kernel, input_degree=3, native=native)
 
     def instantiate(self, setup: Setup) -> Simulator:
-        return _Instance(self, setup)
+        return ModelInstance(self, setup)
 
 
-class _Instance(Simulator):
+class Callbacks:
+    """Python methods as C entry points. ctypes would swallow an exception and report success, so it is kept here."""
+
+    def __init__(self) -> None:
+        self.raised: BaseException | None = None
+        self._alive: list[Any] = []
+
+    def add(self, method: Callable[..., Any], with_dt: bool = False) -> int:
+        def guarded_call(context: int, time: float, dt: float) -> int:
+            try:
+                method(time, dt) if with_dt else method(time)
+            except BaseException as error:
+                self.raised = error
+                if isinstance(error, EndSimulation):
+                    return Status.ENDED
+                return Status.TOO_LONG if isinstance(error, StepTooLong) else Status.FAILED
+            return 0
+
+        self._alive.append(Entry(guarded_call))
+        return ctypes.cast(self._alive[-1], ctypes.c_void_p).value or 0
+
+
+class ModelInstance(Simulator):
     def __init__(self, definition: ModelClass, setup: Setup) -> None:
         self.model: Any = definition.owner(**setup.values)
         self._program = definition.program(self.model)
-        self._callbacks: list[Any] = []
-        self._raised: BaseException | None = None
+        self.messages = self._program.messages if self._program else []
+        self._callbacks = Callbacks()
         self.model.prepare()
         addresses = dict(self._program.addresses) if self._program else {}
         for name in definition.defined.keys() - addresses.keys():
-            addresses[name] = self._callback(getattr(self.model, name), with_dt=name == "step")
+            addresses[name] = self._callbacks.add(getattr(self.model, name), with_dt=name == "step")
         if definition.saves:
             self._saved: Any = None
-            addresses |= {"save": self._callback(self._save), "restore": self._callback(self._restore)}
+            addresses |= {"save": self._callbacks.add(self._save), "restore": self._callbacks.add(self._restore)}
         if jump := declared_in(definition.owner).next_jump:
             addresses["next_jump"] = address_of(self.model, jump)
         self.entries = Entries(address_of(self.model), state_size=self.model._layout.size, **addresses)
@@ -133,21 +156,6 @@ class _Instance(Simulator):
 
     def _restore(self, time: float) -> None:
         self.model.restore(self._saved)
-
-    def _callback(self, method: Callable[..., Any], with_dt: bool = False) -> int:
-        # ctypes would swallow an exception and report success, so it is kept and a status returned.
-        def guarded_call(context: int, time: float, dt: float) -> int:
-            try:
-                method(time, dt) if with_dt else method(time)
-            except BaseException as error:
-                self._raised = error
-                if isinstance(error, EndSimulation):
-                    return Status.ENDED
-                return Status.TOO_LONG if isinstance(error, StepTooLong) else Status.FAILED
-            return 0
-
-        self._callbacks.append(Entry(guarded_call))
-        return ctypes.cast(self._callbacks[-1], ctypes.c_void_p).value or 0
 
     def port(self, variable: str, element: int) -> Port:
         value = getattr(self.model, variable)
@@ -159,7 +167,7 @@ class _Instance(Simulator):
     def explain(self, status: int) -> str:
         if self._program and self._program.has_message(status):
             return self._program.message(status)
-        return describe_exception(self._raised) if self._raised else "failed"
+        return describe_exception(self._callbacks.raised) if self._callbacks.raised else "failed"
 
     def close(self) -> None:
         self.model.close()

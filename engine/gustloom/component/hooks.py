@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gustloom.component.definition import Definition
     from gustloom.component.signals import Series
     from gustloom.data.results import StageResult
+    from gustloom.exporting.package import Options, Package
 
 PROJECT = "gustloom"
 hook = pluggy.HookimplMarker(PROJECT)
@@ -38,6 +39,11 @@ def gustloom_read_workflow(path: Path) -> Mapping[str, Any] | None:
 @_specification(firstresult=True)
 def gustloom_read_columns(path: Path) -> Mapping[str, Series] | None:
     """The columns of a data file of your kind, in order, by name."""
+
+
+@_specification(firstresult=True)
+def gustloom_export(package: Package, path: Path, options: Options) -> str | None:
+    """Write the file, if its name is of your kind, and say in a line what you made."""
 
 
 @_specification

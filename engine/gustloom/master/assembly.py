@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
@@ -32,7 +33,7 @@ class Assembly:
 
     def _instantiate(self, name: str, connected: set[str]) -> Simulator:
         simulation, model = self.simulation, self.simulation.models[name]
-        span = simulation.start, simulation.stop, model.step or simulation.step
+        span = simulation.start, math.inf if simulation.endless else simulation.stop, model.step or simulation.step
         tolerance = simulation.tolerance if self._strategy.group_of[name] in self._strategy.iterated else None
         setup = Setup(name, model.values, frozenset(connected), frozenset(self.observed[name]), *span, tolerance)
         try:

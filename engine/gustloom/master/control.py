@@ -10,6 +10,7 @@ from gustloom.master.plan import Clock, Feed, Plan, PowerBond
 from gustloom.native.machine import read_real, real_from_bits
 
 _SAME_TIME = 1e-9  # of a step
+NEAR_ENOUGH = 1e-6  # of a step, for the times of another simulator, which may sum its steps
 _FIRST_SHARE = 1 / 64  # of a step, to start an empty history with
 _SLIVER = 1e-6  # of a step
 _ROUNDING = 2.0**-52
@@ -46,7 +47,8 @@ def choose_step(plan: Plan) -> None:
     if is_starting(plan):
         allowed = max(time - control.restarted, _FIRST_SHARE * min(allowed, control.first))
     close = max(_SAME_TIME * control.allowed, 8 * _ROUNDING * abs(grid))
-    end = max(jump, time + close) if jump < grid - close else grid
+    end = clock.until if clock.until < grid - NEAR_ENOUGH * control.first else grid
+    end = max(jump, time + close) if jump < end - close else end
     count = math.ceil((end - time - close) / allowed)
     if count > 1:
         # Equal steps leave no stub before the end.

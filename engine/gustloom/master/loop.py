@@ -51,9 +51,9 @@ def _start_group(plan: Plan, group: Group) -> bool:
     return not has_begun or coupling.settle(plan, group, Phase.START)
 
 
-def _restart_histories(plan: Plan) -> None:
+def _restart_histories(plan: Plan, at_start: bool) -> None:
     for feed in plan.feeds:
-        if plan.tally.steps == 0 or feeding.is_due(plan, feed.every):
+        if at_start or feeding.is_due(plan, feed.every):
             feeding.forget(feed, plan.clock.time)
     plan.control.restarted = plan.clock.time
 
@@ -65,18 +65,23 @@ def _has_ended(plan: Plan) -> bool:
     return False
 
 
-def initialise(plan: Plan) -> None:
-    """Make every input equal its source, and record the first row."""
-    plan.failed = True
+def start_models(plan: Plan) -> bool:
+    """Make every input equal its source."""
     for group in plan.groups:
         if not _start_group(plan, group):
-            return
+            return False
     for node in plan.nodes:
         if not outputs_are_bounded(node, plan.clock.time):
-            return
-    _restart_histories(plan)
-    _record(plan)
-    plan.failed, plan.finished = False, _has_ended(plan)
+            return False
+    _restart_histories(plan, True)
+    return True
+
+
+def initialise(plan: Plan) -> None:
+    plan.failed = not start_models(plan)
+    if not plan.failed:
+        _record(plan)
+        plan.finished = _has_ended(plan)
 
 
 def _timed_plain_step(plan: Plan, node: Node) -> bool:
@@ -219,12 +224,25 @@ def _controlled_step(plan: Plan) -> bool:
     for feed in plan.feeds:
         feeding.remember(plan, feed)
     plan.clock.time = plan.attempt.end
-    if plan.attempt.at_jump:
-        for group in plan.groups:
-            if not _refresh(plan, group, Phase.JUMP):
-                return False
-        _restart_histories(plan)
+    return not plan.attempt.at_jump or pass_jump(plan)
+
+
+def pass_jump(plan: Plan) -> bool:
+    for group in plan.groups:
+        if not _refresh(plan, group, Phase.JUMP):
+            return False
+    _restart_histories(plan, False)
     return True
+
+
+def advance_to(plan: Plan, time: float) -> None:
+    """Step to a time that need not be on the grid, with no rows."""
+    clock = plan.clock
+    clock.until = time
+    while clock.time < time - control.NEAR_ENOUGH * plan.control.first and not _has_ended(plan):
+        if not _controlled_step(plan):
+            return
+        clock.count += plan.attempt.on_grid
 
 
 def _count_step(plan: Plan) -> None:
@@ -236,8 +254,9 @@ def _count_step(plan: Plan) -> None:
         # The short steps that start a history are parts of one step.
         dt = attempt.end - plan.control.restarted if is_starting and not plan.control.adaptive else attempt.dt
         tally.steps, tally.shortest, tally.longest = tally.steps + 1, min(tally.shortest, dt), max(tally.longest, dt)
-        tally.course.last[0], tally.course.last[1], tally.course.last[2] = attempt.end, dt, attempt.iterations
-        add_last_row(tally.course)
+        if len(tally.course.last):
+            tally.course.last[0], tally.course.last[1], tally.course.last[2] = attempt.end, dt, attempt.iterations
+            add_last_row(tally.course)
     tally.most_iterations = max(tally.most_iterations, attempt.iterations)
     if not plan.control.adaptive:
         control.recover(plan)

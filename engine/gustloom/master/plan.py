@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from gustloom.data.outline import Outline
 from gustloom.master.acceleration import Accelerator
 from gustloom.master.waveform import History, Smoothness
-from gustloom.native.structs import Address, Bytes, IntegerMatrix, Integers, Reals, Struct
+from gustloom.native.structs import Address, Addresses, Bytes, IntegerMatrix, Reals, Struct
 
 
 class Link(Struct):
@@ -87,7 +87,7 @@ class Node(Struct):
     links: Sequence[Link]
     feeds: Sequence[Feed]
     samples: Sequence[Feed]  # the `sampled` feeds that leave it
-    watched: Integers  # the addresses of its real outputs
+    watched: Addresses  # of its real outputs
     limits: Reals  # how large each may grow
     input_degree: int
     pieces: int  # how many steps it takes to follow a polynomial of a higher degree
@@ -145,6 +145,7 @@ class Clock(Struct):
     last_count: int
     count: int
     time: float
+    until: float  # a time off the grid that a step must end at
 
 
 class Attempt(Struct):

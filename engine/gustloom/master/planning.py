@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from gustloom.component.variables import Role
-from gustloom.data.outline import new_outline
+from gustloom.data.outline import Outline, new_outline
 from gustloom.master import ordering
 from gustloom.master.acceleration import Accelerator, Method, new_accelerator
 from gustloom.master.assembly import Assembly
@@ -24,7 +24,7 @@ _MOST_HALVINGS = 10
 _PIECES = {0: 3, 1: 2, 3: 1}  # by the degree of input that a model takes
 
 
-def make_clock(start: float, stop: float, step: float) -> Clock:
+def make_clock(start: float, stop: float, step: float, endless: bool) -> Clock:
     origin, stride = Fraction(repr(start)), Fraction(repr(step))
     # A remainder of a billionth of a step is rounding, not a step.
     last_count = max(math.ceil((Fraction(repr(stop)) - origin) / stride - Fraction(1, 10**9)), 1)
@@ -33,7 +33,7 @@ def make_clock(start: float, stop: float, step: float) -> Clock:
         divisor = 1
     return Clock(
         origin=float(origin * divisor), stride=float(stride * divisor), divisor=divisor,
-        step=step, stop=stop, last_count=last_count, time=start,
+        step=step, stop=stop, last_count=-1 if endless else last_count, time=start, until=math.inf,
     )  # fmt: skip
 
 
@@ -203,10 +203,10 @@ class Planner:
                 PowerBond(effort=self.feeds[bond.effort.target], flow=self.feeds[bond.flow.target], watts=bond.watts)
                 for bond in simulation.bonds
             ],
-            clock=make_clock(start, stop, (every or stop - start) if simulation.adaptive else simulation.step),
+            clock=make_clock(start, stop, (every or stop - start) if simulation.adaptive else simulation.step, simulation.endless),
             attempt=Attempt(end=start, before=start, after=start, on_grid=True),
             control=self._control(),
-            tally=Tally(shortest=math.inf, course=new_outline(2), stride=1),
+            tally=Tally(shortest=math.inf, course=Outline() if simulation.endless else new_outline(2), stride=1),
             # A connected input is recorded from its source, since what it holds belongs to the step just taken.
             columns=[self._link(feeding.get(each) or Connection(each, each)) for each in simulation.recorded],
             steps_per_row=steps_per_row,

@@ -87,6 +87,7 @@ class Simulation:
     adaptive: Adaptive | None = None
     bonds: list[Bond] = field(default_factory=list)
     threads: int | None = None
+    endless: bool = False  # another simulator says when it stops
 
     def variable(self, terminal: Terminal) -> Variable:
         return self.models[terminal.model].variables[terminal.variable]

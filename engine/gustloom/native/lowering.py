@@ -49,7 +49,7 @@ class StructType(types.Type):
         if member.storage in (Storage.STRUCT, Storage.ROWS):
             struct = StructType(layout_of(member.target), self.program, self.compile)
             return struct if member.storage is Storage.STRUCT else RowsType(struct)
-        number = types.int64 if member.dtype == "address" else numba.from_dtype(np.dtype(member.dtype))
+        number = numba.from_dtype(np.dtype(member.dtype))
         if member.storage is Storage.SCALAR:
             return types.IntEnumMember(member.target, number) if member.target else number
         return types.Array(number, len(member.shape), "C")

@@ -24,6 +24,7 @@ Reals: TypeAlias = Annotated[NDArray[np.float64], "float64", 1]
 Matrix: TypeAlias = Annotated[NDArray[np.float64], "float64", 2]
 Integers: TypeAlias = Annotated[NDArray[np.int64], "int64", 1]
 IntegerMatrix: TypeAlias = Annotated[NDArray[np.int64], "int64", 2]
+Addresses: TypeAlias = Annotated[NDArray[np.int64], "address", 1]
 Bytes: TypeAlias = Annotated[NDArray[np.uint8], "uint8", 1]
 
 
@@ -42,6 +43,7 @@ class Member:
     dtype: str = "int64"
     shape: tuple[int, ...] = ()  # of a table, only the number of dimensions counts
     target: Any = None  # the class of a struct or of its rows, or the enumeration of a scalar
+    holds_addresses: bool = False
 
     @property
     def words(self) -> int:
@@ -158,7 +160,9 @@ def member_for(name: str, hint: Any) -> Member | None:
     if hint in (float, int, bool):
         return Member(name, Storage.SCALAR, np.dtype(hint).name)
     if hint == Address:
-        return Member(name, Storage.SCALAR, "address")
+        return Member(name, Storage.SCALAR, holds_addresses=True)
+    if hint == Addresses:
+        return Member(name, Storage.TABLE, shape=(0,), holds_addresses=True)
     if origin is Annotated:
         return Member(name, Storage.TABLE, arguments[1], (0,) * arguments[2])
     if is_subclass(hint, enum.IntEnum):

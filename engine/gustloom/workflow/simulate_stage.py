@@ -14,6 +14,7 @@ from gustloom.workflow import keys
 from gustloom.workflow.binding import Binding, plain
 from gustloom.workflow.coupling_settings import check_abilities, read_own_step, read_settings
 from gustloom.workflow.document import Item
+from gustloom.workflow.expose import read_exposure
 from gustloom.workflow.scope import AlreadyReported, Offer, Scope
 from gustloom.workflow.stage import Runner, Stage
 from gustloom.workflow.wiring import Wiring
@@ -42,6 +43,8 @@ class SimulateStage(Stage):
             settings["bonds"] = wiring.bonds(scope.items(given.get("bonds")), connections)
         faults = scope.faults
         recorded = wiring.recorded(scope.items(given["record"]) if "record" in given else None)
+        self.exposes = "expose" in given
+        self.exposure = read_exposure(scope, given.get("expose"), wiring, connections)
         if None in self.bindings.values() or scope.faults > faults:
             raise AlreadyReported
         self.simulation = Simulation({}, connections, recorded, **settings)

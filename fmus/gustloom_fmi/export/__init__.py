@@ -1,0 +1,1 @@
+"""Writes components and simulations as FMUs."""
