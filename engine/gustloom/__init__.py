@@ -32,8 +32,8 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Array", "BooleanArray", "EndSimulation", "InputError", "IntegerArray", "Model", "ModelError", "Result", "Series",
-    "Settings", "Signal", "StageResult", "StepTooLong", "Task", "check", "export", "hook", "input", "integrate", "kernel", "load",
-    "next_jump", "output", "parameter", "plugins", "run", "state", "table", "warn",
+    "Settings", "Signal", "StageResult", "StepTooLong", "Task", "check", "export", "hook", "input", "integrate",
+    "kernel", "load", "next_jump", "output", "parameter", "plugins", "run", "state", "table", "warn",
 ]  # fmt: skip
 
 _HOMES = {

@@ -26,9 +26,8 @@ def read_offer(root: Any) -> Offer | None:
     path = f"(VendorAnnotations/Tool[@name='{ANNOTATION}'] | Annotations/Annotation[@type='{ANNOTATION}'])"
     for direct in root.xpath(f"{path}/Direct[@interface='{INTERFACE}']"):
         derivatives = {each.get("is"): each.get("of") for each in direct.iter("Derivative")}
-        return Offer(
-            *(direct.get(name) == "true" for name in ("step", "update", "native")), direct.get("nextJump"), derivatives
-        )
+        step, update, native = (direct.get(name) == "true" for name in ("step", "update", "native"))
+        return Offer(step, update, native, direct.get("nextJump"), derivatives)
     return None
 
 

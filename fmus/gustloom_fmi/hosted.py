@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import hashlib
 import json
+import sys
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import numpy as np
 from pythonfmu import Fmi2Slave
@@ -22,8 +22,9 @@ from gustloom.extend import Role, Session, Status
 class Hosted(Fmi2Slave):  # type: ignore[misc]
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        # pythonfmu passes the path with the escapes of the URI that it came in.
-        folder = Path(self.resources) if Path(self.resources).is_dir() else Path(unquote(self.resources))
+        if self.resources in sys.path:
+            sys.path.remove(self.resources)  # pythonfmu adds it for every instance
+        folder = Path(self.resources)
         text = (folder / "model.json").read_bytes()
         recipe, self._identity = json.loads(text), hashlib.sha256(text).digest()
         self._session, self._texts = Session(recipe, folder), recipe["texts"]
@@ -33,15 +34,15 @@ class Hosted(Fmi2Slave):  # type: ignore[misc]
         self._words, self._reals = self._session.words, self._session.words.view(np.float64)
         self._pristine, self._time, self._is_running, self._is_stale = self._words.copy(), 0.0, False, True
 
-    def _call(self, entry: str, time: float, dt: float = 0.0) -> Status:
-        status = self._session.call(entry, time, dt)
+    def _reported(self, status: Status) -> Status:
         if status:
             # The message is used as a printf format.
-            self.log(
-                self._session.message.replace("%", "%%"),
-                Fmi2Status.error if status is Status.FAILED else Fmi2Status.discard,
-            )
+            severity = Fmi2Status.error if status is Status.FAILED else Fmi2Status.discard
+            self.log(self._session.message.replace("%", "%%"), severity)
         return status
+
+    def _call(self, entry: str, time: float) -> Status:
+        return self._reported(self._session.call(entry, time))
 
     def _refresh(self) -> None:
         if self._is_stale:
@@ -61,10 +62,9 @@ class Hosted(Fmi2Slave):  # type: ignore[misc]
 
     def do_step(self, time: float, dt: float) -> bool:
         """An exception would be fmi2Fatal, which ends every instance, so a failure is logged and the step discarded."""
-        status = self._call("step", time, dt)
+        status = self._reported(self._session.advance(time, dt))
         if status <= Status.ENDED:
             self._time, self._is_stale = time + dt, False
-            status = self._call("update", self._time) or status
         return status is Status.OK
 
     def terminate(self) -> None:

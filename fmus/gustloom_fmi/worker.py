@@ -8,12 +8,16 @@ import signal
 import struct
 import sys
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
+
+if TYPE_CHECKING:
+    from gustloom.extend import Session
 
 _HEADER = struct.Struct("<qddq")
 _GREETING = int.from_bytes(b"GSTLOOM1", "little")
 _ENTRIES = ("start", "step", "update")
-_SAVE, _FAILED = 3, 3
+_SAVE, _RESTORE, _STEP_AND_UPDATE = 3, 4, 5
+_FAILED = 3
 
 
 def _take_channel() -> tuple[BinaryIO, BinaryIO]:
@@ -26,6 +30,19 @@ def _take_channel() -> tuple[BinaryIO, BinaryIO]:
     except OSError:
         os.dup2(nowhere, 1)
     return reader, writer
+
+
+def _obey(session: Session, command: int, time: float, dt: float, state: bytes) -> tuple[int, bytes]:
+    try:
+        if command == _SAVE:
+            return 0, session.save()
+        if command == _RESTORE:
+            session.restore(state)
+            return 0, b""
+    except Exception as error:
+        return _FAILED, f"{type(error).__name__}: {error}".encode("utf-8", "replace")
+    status = session.advance(time, dt) if command == _STEP_AND_UPDATE else session.call(_ENTRIES[command], time, dt)
+    return status, session.message.encode("utf-8", "replace")
 
 
 def serve(resources: Path) -> None:
@@ -48,15 +65,8 @@ def serve(resources: Path) -> None:
     try:
         while len(message := reader.read(_HEADER.size + len(words))) == _HEADER.size + len(words):
             command, time, dt, size = _HEADER.unpack_from(message)
-            words[:], status, more = message[_HEADER.size :], 0, b""
-            if command < _SAVE:
-                status = session.call(_ENTRIES[command], time, dt)
-                more = session.message.encode("utf-8", "replace")
-            else:
-                try:
-                    more = session.save() if command == _SAVE else session.restore(reader.read(size)) or b""  # type: ignore[func-returns-value]
-                except Exception as error:
-                    status, more = _FAILED, f"{type(error).__name__}: {error}".encode("utf-8", "replace")
+            words[:] = message[_HEADER.size :]
+            status, more = _obey(session, command, time, dt, reader.read(size) if size else b"")
             send(status, bytes(words), more)
     except ConnectionError:
         pass

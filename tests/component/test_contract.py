@@ -177,3 +177,8 @@ def faulty(annotations, **members):
 )
 def test_a_faulty_declaration_is_named(component, fault):
     assert fault in mistakes(workflow({"m": component}))
+
+
+def test_rounding_in_the_step_does_not_change_how_integrate_divides_it():
+    exact, rounded = (gl.integrate(Pendulum(), (1.0, 0.0), dt, 0.15) for dt in (0.3, 0.1 + 0.2))
+    assert rounded == pytest.approx(exact, abs=1e-14)

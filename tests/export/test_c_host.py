@@ -1,4 +1,4 @@
-"""Exports in a plain C host, with an empty environment and spaces in every path. `make test-wine` runs it on Windows' libraries."""
+"""Exports in a plain C host, with an empty environment and spaces in every path."""
 
 import math
 import os

@@ -177,7 +177,8 @@ def test_the_files_that_a_model_reads_are_packed_and_its_hidden_state_rolls_back
 
 def test_under_pythonfmu_two_modules_of_one_name_stay_apart_and_a_failure_is_not_fatal(write, exported, monkeypatch):
     for value in (1, 2):
-        text = f"import gustloom as gl\nclass M(gl.Model):\n y: float = gl.output()\n def update(self, time): self.y = {value}"
+        text = "import gustloom as gl\nclass M(gl.Model):\n y: float = gl.output()\n def update(self, time): "
+        text += f"self.y = {value}"
         specification = importlib.util.spec_from_file_location("twin", write(text, f"{value}/twin.py").absolute())
         monkeypatch.setitem(sys.modules, "twin", importlib.util.module_from_spec(specification))
         specification.loader.exec_module(sys.modules["twin"])

@@ -12,6 +12,7 @@ import gustloom as gl
 from gustloom.native.machine import STATUS_MASK, Status
 from gustloom.native.program import compile_program
 from gustloom.native.structs import Matrix, Struct
+from simulating import WORKFLOWS
 
 
 class Mode(enum.IntEnum):
@@ -111,3 +112,10 @@ def test_the_cache_serves_only_code_that_is_current_and_whole(write, tmp_path):
     for entry in (tmp_path / "cache" / "kernels").iterdir():
         entry.write_bytes(entry.read_bytes()[:-20])
     assert run(5, "STIFFNESS + x") == [compiling, "8.0 True"]
+
+
+def test_kernels_that_call_methods_and_helpers_are_cached_too():
+    command = [sys.executable, "-m", "gustloom", "run", WORKFLOWS / "vawt_10kw.yaml"]
+    _, second = (subprocess.run(command, capture_output=True, text=True) for _ in range(2))
+    assert "results:" in second.stdout
+    assert "compiling" not in second.stderr

@@ -25,7 +25,8 @@ def integrate(model: Any, state: State, dt: float, longest: float) -> State:
     """
     if not dt <= _MOST_STEPS * longest:
         raise StepTooLong("it would need over a million inner steps")
-    count = max(math.ceil(dt / longest), 1)
+    # A step that is longer only by rounding must not change the count, or results would depend on the host.
+    count = max(math.ceil(dt / longest - 1e-6), 1)
     inner = dt / count
     for index in range(count):
         elapsed = index * inner

@@ -29,7 +29,7 @@ from gustloom.native.structs import Struct, address_of
 
 @dataclass(frozen=True)
 class Exposed:
-    """A variable of the export. Its `default` is its start value, and it is `settable` if setting that has an effect."""
+    """A variable of the export. Its `default` is its start value; it is `settable` if that has an effect."""
 
     variable: Variable
     initial: inspection.Initial = "exact"
@@ -63,6 +63,11 @@ class NativeModel:
     entries: dict[str, tuple[Program, str]]  # of `start`, `step` and `update`, those that it has
     ports: dict[str, list[Port]]  # as offsets, for the variables that are not constant
     messages: list[str]
+
+    @property
+    def programs(self) -> list[Program]:
+        used = [*(program for program, _ in self.entries.values()), *(program for _, program, _ in self.functions)]
+        return list(dict.fromkeys(used))
 
 
 @dataclass

@@ -65,7 +65,8 @@ class Session:
         self._entries = {
             name: Entry(at) for name in ("start", "step", "update") if (at := getattr(simulator.entries, name))
         }
-        self._inward, self._outward = [], []
+        self._inward: list[tuple[int, ctypes.c_int64]] = []
+        self._outward: list[tuple[int, ctypes.c_int64]] = []
         for name in (*self._inputs, *self._results):
             for element, index in enumerate(range(self.places[name].start, self.places[name].stop)):
                 port = simulator.port(name, element)
@@ -96,6 +97,15 @@ class Session:
         except Exception as error:
             status, self.message = Status.FAILED, describe_exception(error)
         return Status(status & STATUS_MASK)
+
+    def advance(self, time: float, dt: float) -> Status:
+        """A step with held inputs, and the update after it."""
+        status, message = self.call("step", time, dt), self.message
+        if status <= Status.ENDED and "update" in self._entries:
+            if later := self.call("update", time + dt):
+                return later
+            self.message = message
+        return status
 
     def _prepare_start(self, time: float) -> None:
         """Parameters take effect in `prepare`, so the model is made anew if one has changed."""

@@ -157,7 +157,8 @@ class SimulationInstance(Simulator):
         self.root.parameters, self.root.outputs = parameters, outputs
 
     def _number_messages(self) -> None:
-        self.messages, firsts = [], []
+        self.messages: list[str] = []
+        firsts = []
         for name in self._planner.nodes:
             firsts.append(len(self.messages))
             own = self.members[name].messages if name in self.members else []

@@ -45,7 +45,7 @@ def export(
 ) -> str:
     """Export a component or a workflow to a file, and return a line that says what was made.
 
-    `params` are a component's values or a workflow's params. An earlier file is replaced only once the new one is whole.
+    `params` are a component's values or a workflow's params. An earlier file stays until the new one is whole.
     """
     path, options = Path(path), Options(fmi, runtime, tuple(platforms))
     try:

@@ -60,7 +60,7 @@ def _outcome(embedded: Embedded) -> int:
     """The status of what has just been done, with the number of its message."""
     nodes = embedded.plan.nodes
     for index in range(len(nodes)):
-        trouble, first = nodes[index].trouble, embedded.first_messages[index]
+        trouble, first = nodes[index].trouble, int(embedded.first_messages[index])
         if trouble != Trouble.NONE:
             own = OWN_MESSAGES + (nodes[index].detail >> STATUS_BITS)
             number = own if trouble == Trouble.STATUS else UNBOUNDED if trouble == Trouble.UNBOUNDED else UNCONVERGED
@@ -68,7 +68,7 @@ def _outcome(embedded: Embedded) -> int:
     _carry(embedded.outputs)
     for index in range(len(nodes)):
         if nodes[index].ending:
-            number = embedded.first_messages[index] + OWN_MESSAGES + (nodes[index].ending >> STATUS_BITS)
+            number = int(embedded.first_messages[index]) + OWN_MESSAGES + (nodes[index].ending >> STATUS_BITS)
             return Status.ENDED + (number << STATUS_BITS)
     return 0
 

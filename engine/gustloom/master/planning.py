@@ -192,6 +192,7 @@ class Planner:
         feeding = {connection.target: connection for connection in simulation.connections}
         start, stop, every = simulation.start, simulation.stop, simulation.record_every
         steps_per_row = int(bool(every)) if simulation.adaptive else round((every or simulation.step) / simulation.step)
+        grid = (every or stop - start) if simulation.adaptive else simulation.step
         lands_on_jumps = (strategy.highest_order or simulation.adaptive) and not strategy.rigid
         return Plan(
             plain=strategy.plain, jacobi=strategy.jacobi, flexible=simulation.order is None, careful=strategy.careful,
@@ -203,7 +204,7 @@ class Planner:
                 PowerBond(effort=self.feeds[bond.effort.target], flow=self.feeds[bond.flow.target], watts=bond.watts)
                 for bond in simulation.bonds
             ],
-            clock=make_clock(start, stop, (every or stop - start) if simulation.adaptive else simulation.step, simulation.endless),
+            clock=make_clock(start, stop, grid, simulation.endless),
             attempt=Attempt(end=start, before=start, after=start, on_grid=True),
             control=self._control(),
             tally=Tally(shortest=math.inf, course=Outline() if simulation.endless else new_outline(2), stride=1),

@@ -105,7 +105,7 @@ class Image:
     def _views(self, size: int) -> Iterable[tuple[np.ndarray, slice]]:
         for each in self._segments:
             if each.offset < size:
-                live = np.frombuffer((ctypes.c_uint8 * each.size).from_address(each.address), np.uint8)
+                live = np.ctypeslib.as_array((ctypes.c_uint8 * each.size).from_address(each.address))
                 yield live, slice(each.offset, each.offset + each.size)
 
     def content(self, state_only: bool = False) -> bytes:

@@ -29,9 +29,9 @@ def check_component(
 ) -> None:
     """Raise an AssertionError that says what is wrong with a task or a model, if anything is.
 
-    It must have sound fields and units, repeat itself bit for bit, roll back exactly, keep its instances apart, and give
-    the same answers after export. `values` are as a workflow's `with` would give them; choose inputs under which the
-    model does something, since they are swung by a tenth.
+    It must have sound fields and units, repeat itself bit for bit, roll back exactly, keep its instances apart, and
+    give the same answers after export. `values` are as a workflow's `with` would give them; choose inputs under which
+    the model does something, since they are swung by a tenth.
     """
     with package_of(component, values or {}) as package:
         try:

@@ -94,11 +94,13 @@ class Tables:
         interface, model = self._interface, self._model
         symbols = {name: symbol_of(*entry) for name, entry in model.entries.items()}
         values = {
-            "IDENTITY": _string(interface.identity), "EXPORTING_PYTHON": _string(sys.executable if interface.runtime == "worker" else ""),
+            "IDENTITY": _string(interface.identity),
+            "EXPORTING_PYTHON": _string(sys.executable if interface.runtime == "worker" else ""),
             "USES_WORKER": int(interface.runtime == "worker"), "IS_TASK": int(interface.package.is_task),
             "CAN_ROLL_BACK": int(interface.abilities.rollback),
             "HAS_STEP": int(interface.has_step), "HAS_UPDATE": int(interface.has_update),
-            "MEMORY_SIZE": len(self.image), "STATE_SIZE": self._shift + model.state_size, "ROOT": self._shift + model.root,
+            "MEMORY_SIZE": len(self.image), "STATE_SIZE": self._shift + model.state_size,
+            "ROOT": self._shift + model.root,
             "VARIABLE_COUNT": len(interface.shown) + (interface.version == 3),
             **{f"{name.upper()}_ENTRY": symbols.get(name, "(Entry *)0") for name in ("start", "step", "update")},
         }  # fmt: skip
@@ -133,7 +135,8 @@ class Tables:
             text = _string(variable.default if variable.kind is Kind.TEXT else allowed)
             limits = f"{_real(low, '-INFINITY')}, {_real(high, 'INFINITY')}"
             rows.append(
-                f"{{{_string(shown.name)}, {_KINDS[variable.kind]}, {access}, {first}, {len(scalars)}, {limits}, {text}}}"
+                f"{{{_string(shown.name)}, {_KINDS[variable.kind]}, {access}, "
+                f"{first}, {len(scalars)}, {limits}, {text}}}"
             )
             first += len(scalars)
             inputs += scalars if shown.is_input else []
@@ -165,7 +168,7 @@ class Tables:
 
 
 def unsupported_functions(headers: Path, source: str) -> str:
-    """C for the rest of FMI 3, which importers look up. Each fails with a message, or does nothing if asked for nothing."""
+    """C for the rest of FMI 3, which importers look up. Each fails with a message, unless asked for nothing."""
     declared = re.findall(r"FMI3_Export\s+\w+TYPE\s+(\w+);", (headers / "fmi3Functions.h").read_text(encoding="utf-8"))
     lines = [
         "#ifdef _WIN32\n#define EXPORTED __declspec(dllexport)\n#else",
@@ -177,7 +180,8 @@ def unsupported_functions(headers: Path, source: str) -> str:
             lines.append(f"EXPORTED void *{name}(void) {{ return NULL; }}")
         elif re.fullmatch(r"fmi3[GS]et(Float32|U?Int\d+|String|Binary|Clock)", name):
             lines.append(
-                f'EXPORTED int {name}(void *m, void *references, size_t count) {{ return count ? gustloom_lacks(m, "{name}") : 0; }}'
+                f"EXPORTED int {name}(void *m, void *references, size_t count) "
+                f'{{ return count ? gustloom_lacks(m, "{name}") : 0; }}'
             )
         else:
             lines.append(f'EXPORTED int {name}(void *m) {{ return gustloom_lacks(m, "{name}"); }}')

@@ -43,7 +43,8 @@ PLATFORMS = {
 }
 _MAC = ("x86_64-darwin", "aarch64-darwin")
 _ALIASES = {
-    **dict.fromkeys(("linux", "linux64"), ("x86_64-linux",)), **dict.fromkeys(("windows", "win64"), ("x86_64-windows",)),
+    **dict.fromkeys(("linux", "linux64"), ("x86_64-linux",)),
+    **dict.fromkeys(("windows", "win64"), ("x86_64-windows",)),
     **dict.fromkeys(("macos", "darwin", "darwin64"), _MAC), **{name: (name,) for name in PLATFORMS},
 }  # fmt: skip
 
@@ -69,7 +70,6 @@ def require_zig() -> None:
 
 def libraries(interface: Interface, model: NativeModel, tables: Tables) -> dict[str, bytes]:
     """Each library, by its path in the FMU."""
-    programs = dict.fromkeys(program for *_, program, _ in [*model.entries.values(), *model.functions])
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         (work / "model.h").write_text(tables.header, encoding="ascii")
@@ -82,7 +82,7 @@ def libraries(interface: Interface, model: NativeModel, tables: Tables) -> dict[
             )
         inputs = {platform: list(sources) for platform in interface.platforms}
         for platform, files in inputs.items():
-            for index, program in enumerate(programs):
+            for index, program in enumerate(model.programs):
                 files.append(work / f"{platform}-{index}.o")
                 files[-1].write_bytes(object_code(program, PLATFORMS[platform].llvm))
         notice = threading.Timer(15, log.info, ["still linking; zig's first library for Windows takes a minute or two"])
@@ -110,7 +110,16 @@ def _link(platform: str, files: list[Path], work: Path, identifier: str) -> byte
     (work / platform).mkdir()
     library = Path(platform, identifier + target.suffix)
     # Words are read as doubles and as integers, and contracting a * b + c would change results between platforms.
-    options = ["-O2", "-std=gnu23", "-fno-strict-aliasing", "-ffp-contract=off", "-fvisibility=hidden", "-shared", "-s"]
+    options = [
+        "-O2",
+        "-fomit-frame-pointer",
+        "-std=gnu23",
+        "-fno-strict-aliasing",
+        "-ffp-contract=off",
+        "-fvisibility=hidden",
+        "-shared",
+        "-s",
+    ]
     command = [sys.executable, "-m", "ziglang", "cc", "-target", target.zig, *options, f"-I{work}", f"-I{HEADERS}"]
     done = subprocess.run(
         [*command, *map(str, files), "-o", str(library), "-lm"], cwd=work, capture_output=True, text=True

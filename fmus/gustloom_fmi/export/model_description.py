@@ -199,10 +199,12 @@ def model_description(interface: Interface) -> bytes:
         }
     else:
         variables.append(E.Float64(name="time", valueReference=str(len(variables)), causality="independent", unit="s"))
+    is_structured = all(_STRUCTURED.fullmatch(each.name) for each in interface.shown)
     header = _attributes(
-        fmiVersion=f"{version}.0", modelName=package.name, **{"guid" if version == 2 else "instantiationToken": interface.identity},
+        fmiVersion=f"{version}.0", modelName=package.name,
+        **{"guid" if version == 2 else "instantiationToken": interface.identity},
         description=package.description.partition("\n")[0] or None, generationTool=f"Gustloom {gl.__version__}",
-        variableNamingConvention="structured" if all(_STRUCTURED.fullmatch(each.name) for each in interface.shown) else "flat",
+        variableNamingConvention="structured" if is_structured else "flat",
     )  # fmt: skip
     start, stop, step = package.span
     categories = ("logStatusError", "logStatusDiscard", "logEvents")

@@ -24,8 +24,12 @@ RECIPE = "model.json"
 
 _SLAVE = '''"""Lets pythonfmu's library find the model. The name of this module is this FMU's alone."""
 
+import ctypes
 import importlib.util
 import site
+
+# pythonfmu 0.7 runs this file for each instance, and then releases a reference to its globals that it never took.
+ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
 
 if importlib.util.find_spec("gustloom_fmi") is None:
     site.addsitedir({packages!r})
@@ -119,8 +123,7 @@ def _with_our_runtime(interface: Interface) -> dict[str, bytes]:
         files, model = _resources(interface), worker_model(interface)
     else:
         files, model = {}, interface.package.native(interface.exposed)
-        programs = [program.key for *_, program, _ in [*model.entries.values(), *model.functions]]
-        _identify(interface, model.content, " ".join(programs).encode())
+        _identify(interface, model.content, *(program.key.encode() for program in model.programs))
     return files | linking.libraries(interface, model, Tables(interface, model, curved))
 
 
@@ -151,4 +154,5 @@ def _documentation(interface: Interface) -> bytes:
     template = jinja2.Template(
         Path(__file__).with_name("documentation.html").read_text(encoding="utf-8"), autoescape=True, trim_blocks=True
     )
-    return template.render(interface=interface, sections=sections, version=gl.__version__).encode("utf-8", "replace")
+    page: str = template.render(interface=interface, sections=sections, version=gl.__version__)
+    return page.encode("utf-8", "replace")

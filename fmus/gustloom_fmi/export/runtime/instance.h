@@ -11,7 +11,7 @@
 #include <string.h>
 
 enum { OK, ENDED, TOO_LONG, FAILURE }; /* the low byte of a model's status */
-enum { START, STEP, UPDATE, SAVE, RESTORE };
+enum { START, STEP, UPDATE, SAVE, RESTORE, STEP_AND_UPDATE };
 enum { INSTANTIATED, INITIALISING, STEPPING, STOPPED, BROKEN };
 enum { AS_REAL, AS_INTEGER, AS_BOOLEAN, AS_TEXT };
 enum { IS_CONSTANT, IS_SETTING, IS_INPUT, IS_RESULT }; /* a setting is a parameter, or a start value that has an effect */
@@ -67,7 +67,7 @@ static int fail(Instance *m, const char *format, ...) {
 #if USES_WORKER
 #include "worker.h"
 #else
-static int explained(Instance *m, int status) {
+__attribute__((cold, noinline)) static int explained(Instance *m, int status) {
     fail(m, "%s", MESSAGES[status >> 8]);
     return status & 255;
 }
@@ -76,6 +76,12 @@ static inline int run(Instance *m, int command, double time, double dt) {
     Entry *entry = command == STEP ? STEP_ENTRY : command == UPDATE ? UPDATE_ENTRY : START_ENTRY;
     int status = entry ? entry(m->memory + ROOT, time, dt) : OK;
     return status ? explained(m, status) : OK;
+}
+
+static inline int step_and_update(Instance *m, double time, double dt) {
+    int status = run(m, STEP, time, dt);
+    int later = status > ENDED ? OK : run(m, UPDATE, time + dt, 0);
+    return later ? later : status;
 }
 #endif
 
@@ -219,20 +225,24 @@ static int sloped_step(Instance *m, double time, double dt) {
     return later ? later : status;
 }
 
-static inline int step(Instance *m, double time, double dt) {
+__attribute__((cold, noinline)) static int stopped(Instance *m, int status, double end) {
+    if (status == ENDED) m->now.time = end;
+    m->now.mode = status == FAILURE ? BROKEN : STOPPED, m->now.has_ended = status == ENDED;
+    return status;
+}
+
+__attribute__((noinline)) static int unusual_step(Instance *m, double time, double dt) {
     if (m->now.mode != STEPPING || !(dt > 0))
         return fail(m, m->now.mode == STEPPING ? "a step must be longer than zero" : "the FMU is not ready to step");
-    int status = m->now.has_ended ? ENDED : OK;
-    if (IS_TASK && !m->now.is_sloped) {
-        status = refresh(m);
-    } else if (m->now.is_sloped) {
-        status = sloped_step(m, time, dt);
-    } else if (!status && (status = run(m, STEP, time, dt)) <= ENDED) {
-        int later = update(m, time + dt);
-        status = later ? later : status;
-    }
+    int status = m->now.has_ended ? ENDED : m->now.is_sloped ? sloped_step(m, time, dt) : refresh(m);
     m->now.is_stale = 0;
-    if (status <= ENDED) m->now.time = time + dt;
-    if (status) m->now.mode = status == FAILURE ? BROKEN : STOPPED, m->now.has_ended = status == ENDED;
-    return status;
+    return status ? stopped(m, status, time + dt) : (m->now.time = time + dt, OK);
+}
+
+static inline int step(Instance *m, double time, double dt) {
+    if (IS_TASK || ((m->now.mode ^ STEPPING) | m->now.is_sloped | m->now.has_ended) || !(dt > 0))
+        return unusual_step(m, time, dt);
+    int status = step_and_update(m, time, dt);
+    m->now.is_stale = 0;
+    return status ? stopped(m, status, time + dt) : (m->now.time = time + dt, OK);
 }

@@ -54,6 +54,10 @@ static inline int run(Instance *m, int command, double time, double dt) {
     return is_needed ? exchange(m, command, time, dt, NULL, 0) : OK;
 }
 
+static inline int step_and_update(Instance *m, double time, double dt) {
+    return exchange(m, STEP_AND_UPDATE, time, dt, NULL, 0);
+}
+
 /* Returns whether this program is a Gustloom that has loaded the model. If not, the reason is added to `tried`. */
 static int try_program(Worker *w, const char *program, int is_python, const char *resources, char *tried, size_t room) {
     const char *as_module[] = {program, "-I", "-m", "gustloom_fmi.worker", resources, NULL};
