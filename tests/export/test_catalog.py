@@ -27,6 +27,16 @@ def test_every_component_is_in_the_catalog_is_sound_and_exports(name, tmp_path):
             return
         gl.export(name, path, values, platforms=["linux"])
     assert validate_fmu(path) == []
+    for each in fmpy.read_model_description(path).modelVariables:
+        if (
+            each.causality in ("output", "local")
+            and each.type == "Real"
+            and each.variability != "constant"
+            and each.start
+        ):
+            start = float(each.start) + 0.125
+            first = fmpy.simulate_fmu(path, stop_time=1e-3, start_values={each.name: start}, output=[each.name])[0]
+            assert first[each.name] == start, f"the start value of {each.name} has no effect"
     theirs, ours = (
         fmpy.simulate_fmu(path, stop_time=0.01, output_interval=1e-3),
         simulate({"m": path}, stop=0.01, step=1e-3).table(),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dis
+import math
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -56,7 +57,11 @@ def initial_kinds(owner: Any, values: Mapping[str, Any], variables: Mapping[str,
     model, assigned = owner(**values), _assigned_at_start(owner)
     own = {name: each for name, each in variables.items() if each.role in (Role.OUTPUT, Role.STATE)}
     reals = [name for name, each in own.items() if each.kind is Kind.REAL]
-    marked = {name: np.array(getattr(model, name)) * 1.0009765 + 1.2345e-7 for name in reals}
+    # Each gets a mark of its own, or one that is copied from another would seem to have survived.
+    marked = {
+        name: np.array(getattr(model, name)) * 1.0009765 + 1.2345e-7 * math.sqrt(2 + at)
+        for at, name in enumerate(reals)
+    }
     model = owner(**{**values, **{name: value.tolist() for name, value in marked.items()}})
     with contextlib.suppress(Exception):  # what it has not overwritten by then is judged by its code
         model.prepare()
