@@ -23,22 +23,14 @@ from gustloom.native.machine import STATUS_BITS, Status
 from gustloom.native.pipeline import OPTIONS
 from gustloom.native.structs import Layout
 
+# numba keeps each address of this process in such a global. It is left for the optimiser to drop if it is unused.
+DYNAMIC = "numba.dynamic.globals"
+
 
 @dataclass
 class Lowered:
     module: Any
     messages: list[str]
-    relocatable: bool  # False if the code holds addresses of this process, as it does for a large global array
-
-    def optimise(self, machine: Any) -> None:
-        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
-        passes = llvm.create_pass_builder(machine, tuning)
-        passes.getModulePassManager().run(self.module, passes)
-
-    def needs(self) -> list[str]:
-        """The symbols that the optimised code takes from elsewhere."""
-        symbols = [*self.module.functions, *self.module.global_variables]
-        return [symbol.name for symbol in symbols if symbol.is_declaration and not symbol.name.startswith("llvm.")]
 
 
 class _Cloner:
@@ -78,7 +70,7 @@ def lower(layout: Layout, entries: Mapping[str, Any], checked: bool) -> Lowered:
     for name in sorted(found.methods):
         allow_method(name)
     struct = StructType(layout, f"{found.fingerprint}{checked}", cloner.twin)
-    lowered = Lowered(None, ["raised an exception"], True)  # a status with no number of its own
+    lowered = Lowered(None, ["raised an exception"])  # a status with no number of its own
     for name, function in entries.items():
         signature = (struct, *[types.float64] * (function.__code__.co_argcount - 1))
         twin = cloner.twin(function)
@@ -88,9 +80,6 @@ def lower(layout: Layout, entries: Mapping[str, Any], checked: bool) -> Lowered:
             raise ModelError(_explain(function, error)) from error
         compiled = twin.overloads[signature]
         module = _with_entry(compiled, f"gustloom_{name}", lowered.messages)
-        lowered.relocatable &= not any(
-            each.name.startswith("numba.dynamic.globals") for each in module.global_variables
-        )
         if lowered.module is None:
             lowered.module = module
         else:
@@ -132,7 +121,7 @@ def _with_entry(compiled: Any, symbol: str, messages: list[str]) -> Any:
           ret i32 {chosen}
         }}""")
     for value in [*module.functions, *module.global_variables]:
-        if not value.is_declaration and value.name != symbol and not value.name.startswith("llvm."):
+        if not value.is_declaration and value.name != symbol and not value.name.startswith(("llvm.", DYNAMIC)):
             value.linkage = "internal"
     return module
 

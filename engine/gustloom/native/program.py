@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import hashlib
 import json
-import os
 import sys
-import tempfile
 import threading
 from collections.abc import Callable, Mapping
 from importlib.metadata import version
@@ -16,30 +13,64 @@ from pathlib import Path
 from typing import Any
 
 from gustloom.errors import log
+from gustloom.native import cache
+from gustloom.native.cache import cache_folder as cache_folder
 from gustloom.native.machine import STATUS_BITS, Entry
 from gustloom.native.sources import Sources
 from gustloom.native.structs import Layout, Struct, address_of, layout_of
+
+Entries = Mapping[str, Callable[..., Any]]
 
 
 class Program:
     """Native entry points, each `int entry(void *struct, double time, double dt)`. They live as long as the process."""
 
-    def __init__(self, header: dict[str, Any], code: bytes) -> None:
+    def __init__(self, key: str, layout: Layout, entries: Entries, title: str, checked: bool) -> None:
         import llvmlite.binding as llvm
 
+        self.key, self.title, self._source = key, title, (layout, entries, checked)
+        line, _, code = (cache.read(key) or self._build()).partition(b"\n")
+        header = json.loads(line)
         if header["needs_numba"] or sys.platform != "linux":
             # numba tells LLVM where its own helpers and, on other systems, the C maths functions are.
             from numba.core.registry import cpu_target
 
             cpu_target.target_context.refresh()
-        self._messages: list[str] = header["messages"]
+        self.messages: list[str] = header["messages"]
+        self.relocatable: bool = header["relocatable"]
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _host_machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._engine.finalize_object()
         self.addresses: dict[str, int] = {
-            name: self._engine.get_function_address(f"gustloom_{name}") for name in header["entries"]
+            name: self._engine.get_function_address(f"gustloom_{name}") for name in entries
         }
         self._entries = {name: Entry(address) for name, address in self.addresses.items()}
+
+    def _build(self) -> bytes:
+        log.info("compiling %s (only this once)", self.title)
+        from gustloom.native.compiler import DYNAMIC, lower
+
+        lowered, machine = lower(*self._source), _host_machine()
+        bitcode = lowered.module.as_bitcode()
+        needs_numba = any(
+            name.lower().startswith(("numba", "_numba", "nrt_")) for name in optimise(lowered.module, machine)
+        )
+        # Code that holds an address of this process, as it does for a large global array, is good for no other.
+        relocatable = not any(each.name.startswith(DYNAMIC) for each in lowered.module.global_variables)
+        header = {"messages": lowered.messages, "relocatable": relocatable, "needs_numba": needs_numba}
+        content: bytes = json.dumps(header).encode() + b"\n" + machine.emit_object(lowered.module)
+        if relocatable:
+            cache.write(f"{self.key}-bitcode", bitcode)
+            cache.write(self.key, content)
+        return content
+
+    def bitcode(self) -> bytes:
+        """The program before it was optimised for this processor."""
+        if (stored := cache.read(f"{self.key}-bitcode")) is not None:
+            return stored
+        from gustloom.native.compiler import lower
+
+        return bytes(lower(*self._source).module.as_bitcode())
 
     def run(self, entry: str, struct: Struct, time: float = 0.0, dt: float = 0.0) -> int:
         return int(self._entries[entry](address_of(struct), time, dt))
@@ -49,33 +80,39 @@ class Program:
 
     def message(self, status: int) -> str:
         """The message of the exception that a status stands for."""
-        return self._messages[status >> STATUS_BITS]
+        return self.messages[status >> STATUS_BITS]
 
 
 _loaded: dict[str, Program] = {}
 _lock = threading.Lock()
 
 
-def compile_program(
-    struct: type[Struct] | Layout, entries: Mapping[str, Callable[..., Any]], title: str, *, checked: bool = False
-) -> Program:
+def compile_program(struct: type[Struct] | Layout, entries: Entries, title: str, *, checked: bool = False) -> Program:
     """Compile functions of a struct and up to two floats, with all that they call, or load them from the cache.
 
     With `checked`, a division by zero or an index out of bounds is an error, as it is in Python.
     """
     layout = struct if isinstance(struct, Layout) else layout_of(struct)
-    key = hashlib.sha256(f"{Sources(layout, entries).fingerprint} {checked} {_toolchain()}".encode()).hexdigest()
+    key = hashlib.sha256(f"{Sources(layout, entries).fingerprint} {checked} {_toolchain()}".encode()).hexdigest()[:40]
     with _lock:
         if key not in _loaded:
-            path = cache_folder() / "kernels" / key[:40]
-            _loaded[key] = Program(*(_read(path) or _build(layout, entries, title, checked, path)))
+            _loaded[key] = Program(key, layout, entries, title, checked)
         return _loaded[key]
 
 
-def cache_folder() -> Path:
-    from platformdirs import user_cache_path
+def entry_at(address: int) -> tuple[Program, str]:
+    """The program and the entry that an address belongs to."""
+    return {at: (each, name) for each in _loaded.values() for name, at in each.addresses.items()}[address]
 
-    return Path(os.environ.get("GUSTLOOM_CACHE") or user_cache_path("gustloom", appauthor=False))
+
+def optimise(module: Any, machine: Any) -> list[str]:
+    """Optimise a module for a machine, and return the symbols that it still takes from elsewhere."""
+    import llvmlite.binding as llvm
+
+    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    passes.getModulePassManager().run(module, passes)
+    symbols = [*module.functions, *module.global_variables]
+    return [symbol.name for symbol in symbols if symbol.is_declaration and not symbol.name.startswith("llvm.")]
 
 
 @functools.cache
@@ -108,43 +145,3 @@ def _host_machine() -> Any:
     target = llvm.Target.from_triple(llvm.get_process_triple())
     relocation = "static" if target.name.startswith("x86") else "default"
     return target.create_target_machine(name, features, opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
-
-
-def _build(
-    layout: Layout, entries: Mapping[str, Callable[..., Any]], title: str, checked: bool, path: Path
-) -> tuple[dict[str, Any], bytes]:
-    log.info("compiling %s (only this once)", title)
-    from gustloom.native.compiler import lower
-
-    lowered, machine = lower(layout, entries, checked), _host_machine()
-    lowered.optimise(machine)
-    header = {
-        "entries": list(entries),
-        "messages": lowered.messages,
-        "needs_numba": any(name.lower().startswith(("numba", "_numba", "nrt_")) for name in lowered.needs()),
-    }
-    code = machine.emit_object(lowered.module)
-    if lowered.relocatable:
-        _write(path, json.dumps(header).encode() + b"\n" + code)
-    return header, code
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Store an entry whole or not at all. A cache that cannot be written costs only time."""
-    with contextlib.suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            file.write(hashlib.sha256(content).digest() + content)
-        Path(file.name).replace(path)
-
-
-def _read(path: Path) -> tuple[dict[str, Any], bytes] | None:
-    try:
-        stored = path.read_bytes()
-    except OSError:
-        return None
-    digest, content = stored[:32], stored[32:]
-    if hashlib.sha256(content).digest() != digest:
-        return None
-    header, _, code = content.partition(b"\n")
-    return json.loads(header), code
