@@ -19,6 +19,12 @@ def _work_in_a_new_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(autouse=True)
+def _keep_results_apart(tmp_path_factory, monkeypatch):
+    """No test is served another's results. Compiled code stays shared."""
+    monkeypatch.setenv("GUSTLOOM_RESULT_CACHE", str(tmp_path_factory.mktemp("results")))
+
+
 @pytest.fixture(scope="session")
 def fmu(tmp_path_factory):
     """Builds a C FMU, once, and gives its path."""

@@ -4,6 +4,7 @@ The names here, and those in `gustloom.extend`, are public. They load on first u
 """
 
 import importlib
+import time
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -25,14 +26,17 @@ if TYPE_CHECKING:
     from gustloom.component.signals import Series, Signal
     from gustloom.data.results import Result, StageResult, load
     from gustloom.errors import EndSimulation, InputError, ModelError, StepTooLong, warn
+    from gustloom.study.optimiser import optimize
     from gustloom.workflow.run import check, run
 
 __version__ = "0.1.0"
 
+_IMPORTED_AT = time.time()  # source that is newer than this may not be what the process runs
+
 __all__ = [
     "Array", "BooleanArray", "EndSimulation", "InputError", "IntegerArray", "Model", "ModelError", "Result", "Series",
     "Settings", "Signal", "StageResult", "StepTooLong", "Task", "check", "hook", "input", "integrate", "kernel", "load",
-    "next_jump", "output", "parameter", "plugins", "run", "state", "table", "warn",
+    "next_jump", "optimize", "output", "parameter", "plugins", "run", "state", "table", "warn",
 ]  # fmt: skip
 
 _HOMES = {
@@ -54,6 +58,7 @@ _HOMES = {
     "component.signals": ("Series", "Signal"),
     "data.results": ("Result", "StageResult", "load"),
     "errors": ("EndSimulation", "InputError", "ModelError", "StepTooLong", "warn"),
+    "study.optimiser": ("optimize",),
     "workflow.run": ("check", "run"),
 }
 

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from gustloom import __version__
-from gustloom.cli import authoring, browsing, running
+from gustloom.cli import authoring, browsing, caching, running
 from gustloom.cli.terminal import say, showing_messages
 from gustloom.component.registry import tell_each
 from gustloom.errors import InputError, ModelError
@@ -58,6 +58,7 @@ def build_app() -> typer.Typer:
     app.callback()(_overview)
     for command in (running.run, running.check, browsing.show, browsing.examples, browsing.schema):
         app.command()(command)
+    app.command()(caching.cache)
     app.command()(authoring.export)
     app.command()(authoring.new)
     app.command("list")(browsing.list_components)

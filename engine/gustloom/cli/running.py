@@ -46,6 +46,14 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write here, not in a new folder of results/.")
     ] = None,
+    jobs: Annotated[
+        int,
+        typer.Option("--jobs", "-j", metavar="N", min=0, help="Run stages and cases on N processes; 0 for this one."),
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run them on the workers of this dask scheduler.")
+    ] = None,
+    cache: Annotated[bool, typer.Option(help="Reuse earlier results, and keep these.")] = True,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")] = False,
     verbose: Annotated[bool, typer.Option("--verbose", help="Print tracebacks and FMUs' debug logs.")] = False,
@@ -55,7 +63,16 @@ def run(
 
     log.setLevel(logging.DEBUG if verbose else logging.WARNING if quiet else logging.INFO)
     with progress_bar(quiet) as progress:
-        result = gustloom.run(workflow, parse_settings(settings), out=out, report=report, progress=progress)
+        result = gustloom.run(
+            workflow,
+            parse_settings(settings),
+            out=out,
+            report=report,
+            progress=progress,
+            jobs=jobs,
+            scheduler=scheduler,
+            cache=cache,
+        )
     _tell(result, quiet)
     if not result.ok:
         raise typer.Exit(1)
@@ -72,14 +89,16 @@ def check(workflow: WorkflowPath, settings: Settings = None) -> None:
 def _tell(result: Result, quiet: bool) -> None:
     from gustloom.data.text import shown
     from gustloom.report.page import REPORT
-    from gustloom.report.wording import coupling, quantity, wanted
+    from gustloom.report.wording import coupling, quantity, study, wanted
 
     for stage in () if quiet else result.stages.values():
-        if stage.status != "ok" or stage.kind == "workflow":
+        if (stage.status != "ok" and not stage.stats.get("cases")) or stage.kind == "workflow":
             continue
         stats = stage.stats
         how = coupling(stats) if stage.models else stage.use
-        say(f"{stage.name}: {how}, {stats['seconds']:.2f} s")
+        say(f"{stage.name}: {how}, " + ("from the cache" if stats.get("cached") else f"{stats['seconds']:.2f} s"))
+        for line in study(stats):
+            say(f"  {line}")
         if "why" in stats and stats["scheme"] != "iterative" and "roll" in stats["why"]:
             say(f"  not iterated: {stats['why']}")
         values = list(stage.values.items())

@@ -50,22 +50,26 @@ def showing_messages() -> Iterator[None]:
 
 @contextmanager
 def progress_bar(quiet: bool) -> Iterator[Callable[[str, float], None] | None]:
-    """A bar for the running stage, if someone is watching."""
+    """A bar for each running stage, with the time left, if someone is watching."""
     if quiet or not sys.stderr.isatty():
         yield None
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+    from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=5) as bar:
-        task, current = bar.add_task("checking", total=1), ""
+    # The pace is taken over an hour, since one case may last longer than the usual half minute.
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, refresh_per_second=5, speed_estimate_period=3600
+    ) as bar:
+        tasks: dict[str, TaskID] = {"": bar.add_task("checking", total=1)}
 
         def advance(stage: str, share: float) -> None:
-            nonlocal current
-            if stage != current:
-                current = stage
-                bar.reset(task, description=stage)
-            bar.update(task, completed=share)
+            for name in {"", stage if share >= 1 else ""} & tasks.keys():
+                bar.remove_task(tasks.pop(name))
+            if share < 1:
+                if stage not in tasks:
+                    tasks[stage] = bar.add_task(stage, total=1)
+                bar.update(tasks[stage], completed=share)
 
         yield advance

@@ -26,7 +26,7 @@ class StageResult:
 
     name: str
     folder: Path
-    kind: str = "task"  # or "simulation" or "workflow"
+    kind: str = "task"  # or "simulation", "workflow", "sweep" or "optimisation"
     status: str = "ok"  # or "failed", or "skipped" after a failure
     error: str | None = None
     values: dict[str, Any] = field(default_factory=dict)
@@ -39,6 +39,9 @@ class StageResult:
     connections: list[list[str]] = field(default_factory=list)
     table_file: str | None = None
     series_files: dict[str, str] = field(default_factory=dict)  # a task's outputs that are series
+    varied: list[str] = field(default_factory=list)  # the params of a sweep or an optimisation
+    columns: list[str] = field(default_factory=list)  # those of a sweep's table that are series
+    axis: str | None = None  # the param that they run over, in place of the case's number
     _outlines: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
     _course: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)  # of the steps, for the report
 
@@ -46,16 +49,20 @@ class StageResult:
         """The stage's rows, as a polars data frame."""
         if self.table_file is None:
             raise KeyError(f"the stage {self.name} has no table")
-        return _read_table(self.folder / self.table_file, columns)
+        return _read_table(self.folder / self.table_file, columns, mixed=bool(self.varied))
 
     def series(self, name: str) -> Series:
-        """A recorded variable, or a series that a task gave, with every sample."""
+        """A recorded variable, a series that a task gave or a column of a sweep, with every sample."""
         if name in self.series_files:
             table = _read_table(self.folder / self.series_files[name], None)
-        elif self.table_file and name in self.values:
+        elif self.table_file and name in self.columns:
+            rows = self.table(list({name, self.axis or name}))
+            over = rows[self.axis].cast(float).to_numpy(writable=True) if self.axis else range(1, len(rows) + 1)
+            return Series(over, rows[name].cast(float).to_numpy(writable=True), self.units.get(name, ""))
+        elif self.table_file and name in self.values and not self.varied:
             table = self.table(["time", name])
         else:
-            known = [*self.series_files, *(self.values if self.table_file else ())]
+            known = [*self.series_files, *(self.columns if self.varied else self.values if self.table_file else ())]
             raise KeyError(f"the stage {self.name} has no series {name}; {suggest(name, known, 'its series')}")
         time, values = (column.cast(float).to_numpy(writable=True) for column in table)
         return Series(time, values, self.units.get(name, ""))
@@ -104,7 +111,7 @@ class Result:
         known = {
             f"{stage.name}.{name}": (stage, name)
             for stage in sorted(self.stages.values(), key=lambda stage: len(stage.name))
-            for name in (*stage.values, *(stage.series_files if series else ()))
+            for name in (*stage.values, *((*stage.series_files, *stage.columns) if series else ()))
         }
         if reference not in known:
             why = f"the run failed: {self.error}" if self.error else suggest(reference, known, "the values")
@@ -112,11 +119,11 @@ class Result:
         return known[reference]
 
 
-def _read_table(path: Path, columns: list[str] | None) -> polars.DataFrame:
+def _read_table(path: Path, columns: list[str] | None, mixed: bool = False) -> polars.DataFrame:
     import polars
 
-    # Reals always have a point or an exponent, so the first row settles each column's type.
-    return polars.read_csv(path, columns=columns, infer_schema_length=1, glob=False)
+    # Reals always have a point or an exponent, so the first row settles each column's type, unless cases failed.
+    return polars.read_csv(path, columns=columns, infer_schema_length=None if mixed else 1, glob=False)
 
 
 def _stored(record: Any, *left_out: str) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 
 from gustloom.data.results import Result, StageResult
-from gustloom.report import plots, wording
+from gustloom.report import plots, studies, wording
 from gustloom.report.graph import Box, Drawing, draw
 
 REPORT = "report.html"
@@ -36,12 +36,16 @@ def _model_graph(stage: StageResult) -> Drawing | None:
 
 def _section(result: Result, stage: StageResult) -> dict[str, Any]:
     is_nest = stage.kind == "workflow"
+    cases = studies.rows_of(stage)
     return {
         "stage": stage,
         "graph": _stage_graph(result, f"{stage.name}.") if is_nest else _model_graph(stage),
-        "rows": [] if is_nest else list(stage.values.items())[:_MOST_VALUES],
-        "unplotted": len(stage.values) - len(stage._outlines) if stage.table_file else 0,
-        "figures": plots.histories(stage) + (plots.from_plugins(stage) if stage.status == "ok" else []),
+        "rows": [] if is_nest or "points" in stage.stats else list(stage.values.items())[:_MOST_VALUES],
+        "unplotted": len(stage.values) - len(stage._outlines) if stage.models and stage.table_file else 0,
+        "table": studies.table_of(stage, cases),
+        "figures": plots.histories(stage)
+        + studies.figures_of(stage, cases)
+        + (plots.from_plugins(stage) if stage.status == "ok" else []),
         "course": plots.course(stage),
     }
 
@@ -61,6 +65,7 @@ def write_report(result: Result) -> None:
         else "",
         coupling=wording.coupling,
         quantity=wording.quantity,
+        study=wording.study,
         wanted=wording.wanted,
     )
     page.dump(str(result.folder / REPORT), "utf-8", "backslashreplace")

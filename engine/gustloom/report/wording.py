@@ -8,6 +8,8 @@ from typing import Any
 
 from gustloom.errors import shorten
 
+_OF_CASES = {"cached_cases": "from the cache", "failed_cases": "failed"}
+
 
 def quantity(value: Any, unit: str = "") -> str:
     if isinstance(value, float):
@@ -40,3 +42,19 @@ def coupling(stats: Mapping[str, Any]) -> str:
     if stats["threads"] > 1:
         parts.append(f"{stats['threads']} threads")
     return ", ".join(parts)
+
+
+def study(stats: Mapping[str, Any]) -> list[str]:
+    """How a sweep, an optimisation or a design loop went, in a few lines."""
+    lines = []
+    if "cases" in stats:
+        parts = [f"{stats['cases']:,} " + (f"designs tried by {stats['method']}" if "method" in stats else "cases")]
+        parts += [f"{stats[key]:,} {word}" for key, word in _OF_CASES.items() if stats[key]]
+        lines.append(", ".join(parts))
+    if "active" in stats:
+        lines.append(f"active constraints: {', '.join(stats['active']) or 'none'}")
+    if "points" in stats:
+        lines.append(f"points on the Pareto front: {stats['points']}")
+    if "loop" in stats:
+        lines.append(f"the loop of {', '.join(stats['loop'])} converged in {stats['loop_iterations']} iterations")
+    return lines

@@ -61,7 +61,7 @@ class Binding:
 def _sizes(scope: Scope, definition: Definition, given: Mapping[str, Item]) -> dict[str, int]:
     """The integers among the given values, since shapes may depend on them. Their faults are reported later."""
     quiet = Scope(Shared())
-    quiet.params, quiet.stages = scope.params, scope.stages
+    quiet.params, quiet.stages, quiet.guesses = scope.params, scope.stages, scope.guesses
     variables, sizes = definition.variables({}), {}
     for name, item in given.items():
         if name in variables and variables[name].kind is Kind.INTEGER and not variables[name].shape:

@@ -55,7 +55,7 @@ class Item:
         return InputError(cause, fix, self.place)
 
 
-def _scalar(text: str) -> Any:
+def scalar(text: str) -> Any:
     """The core schema of YAML 1.2."""
     if text in _WORDS:
         return _WORDS[text]
@@ -112,7 +112,7 @@ class _Reader:
         self._spend(1, depth, place)
         if isinstance(event, events.ScalarEvent):
             is_plain = event.style is None and event.tag is None
-            item = Item(_scalar(event.value) if is_plain else event.value, place, self._folder, event.value)
+            item = Item(scalar(event.value) if is_plain else event.value, place, self._folder, event.value)
         else:
             is_list = isinstance(event, events.SequenceStartEvent)
             item = Item(self._list(depth + 1) if is_list else self._mapping(depth + 1), place, self._folder)

@@ -16,14 +16,12 @@ from gustloom.workflow.values import Values
 _SHARE = Variable("within", Role.PARAMETER, Kind.REAL, parse_unit("1"), bounds=Bounds(min=0))
 
 
-def judge(scope: Scope, reference: str, item: Item) -> dict[str, Any] | None:
-    """One expectation's entry in the summary, or None while its value is pending."""
+def read_limits(scope: Scope, reference: str, item: Item, variable: Variable) -> dict[str, Any] | None:
+    """The limits on a value, in its unit, or None while one is pending."""
     faults = scope.faults
     given = scope.section(item, keys.EXPECTATION, f"the expectation on {reference}")
-    offer = scope.offer(reference.removeprefix("$"), item)
     if scope.faults > faults:
         raise AlreadyReported
-    variable = offer.variable
     if variable.shape or variable.kind not in (Kind.REAL, Kind.INTEGER, Kind.BOOLEAN):
         raise item.error(f"{reference} is not a single number", "expect a number, or a boolean")
     if not given:
@@ -35,7 +33,15 @@ def judge(scope: Scope, reference: str, item: Item) -> dict[str, Any] | None:
         return None
     if limits.get("min", -float("inf")) > limits.get("max", float("inf")):
         raise item.error(f"min is above max, so no {reference} can pass", "swap them")
-    if offer.value is PENDING:
+    return limits
+
+
+def judge(scope: Scope, reference: str, item: Item) -> dict[str, Any] | None:
+    """One expectation's entry in the summary, or None while its value is pending."""
+    offer = scope.offer(reference.removeprefix("$"), item)
+    variable = offer.variable
+    limits = read_limits(scope, reference, item, variable)
+    if limits is None or offer.value is PENDING:
         return None
     value = offer.value
     passed = limits.get("min", value) <= value <= limits.get("max", value)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from gustloom.master.simulation import ACCELERATIONS, SCHEMES
+from gustloom.study.optimiser import METHODS
+from gustloom.study.sampling import SAMPLERS
 
 FORMAT = 1
 NAME = r"[^\W\d][\w-]{0,63}"
@@ -108,16 +110,68 @@ SIMULATE = {
     "record": Key("The variables to record, with * as a wildcard; all outputs unless given.", _list_of(_TEXT)),
     "record_every": Key("The time between rows; every step unless given.", _QUANTITY),
 }
-STAGE = {
-    "use": Key("A task, such as signal.statistics, or another workflow file.", _TEXT),
-    "with": Key("The task's parameters, or the workflow's params.", _by_name({})),
-    "simulate": Key("Models coupled in time.", schema_of(SIMULATE)),
-}
 EXPECTATION = {
     "min": Key("The lowest value that passes.", _QUANTITY),
     "max": Key("The highest value that passes.", _QUANTITY),
     "near": Key("The value to come close to.", {"type": ["number", "string", "boolean"]}),
     "within": Key("How close to `near`: a distance, or a percentage of it.", _QUANTITY),
+}
+_USED = {
+    "use": Key("A task, or a workflow file.", _TEXT, required=True),
+    "with": Key("The parameters or params that stay fixed.", _by_name({})),
+}
+STEPS = {
+    "from": Key("The first value.", _QUANTITY, required=True),
+    "to": Key("The last value.", _QUANTITY, required=True),
+    "count": Key("How many values, evenly spaced.", _COLUMN, required=True),
+}
+RANGE = {
+    "min": Key("The lowest value.", _QUANTITY, required=True),
+    "max": Key("The highest value.", _QUANTITY, required=True),
+    "integer": Key("Whether it takes whole numbers only; a task's field says so itself.", _one_of(True, False)),
+}
+VARIED = RANGE | {"start": Key("The value to try first; the middle unless given.", _QUANTITY)}
+SAMPLE = {
+    "method": Key("How the cases are spread; latin-hypercube unless given.", _one_of(*SAMPLERS)),
+    "count": Key("How many cases.", _COLUMN, required=True),
+    "seed": Key("The same seed gives the same cases; 0 unless given.", _COLUMN),
+}
+CASES_FILE = {"file": Key("A table with a column for each param, and a row for each case.", _TEXT, required=True)}
+SWEEP = _USED | {
+    "over": Key("The values of each param, for a full grid; with `sample`, its range.", _by_name({})),
+    "cases": Key("A list of cases, or a file of them.", {"type": ["array", "string", "object"]}),
+    "sample": Key("Spread cases over the ranges in `over`.", schema_of(SAMPLE)),
+    "collect": Key("The values to keep of each case; all single ones unless given.", _list_of(_TEXT)),
+}
+OPTIMIZE = _USED | {
+    "vary": Key(
+        "The range of each variable, as [min, max].",
+        _by_name({"anyOf": [{"type": ["array", "string"]}, schema_of(VARIED)]}),
+        required=True,
+    ),
+    "minimize": Key("The value to make least. Two goals in all give a Pareto front.", _list_of(_TEXT)),
+    "maximize": Key("The value to make greatest.", _list_of(_TEXT)),
+    "subject_to": Key("Limits on values.", _by_name(schema_of(EXPECTATION))),
+    "method": Key("auto is slsqp, or differential-evolution if there are integers.", _one_of(*METHODS)),
+    "starts": Key("How many points SLSQP starts from; 4 unless given.", _COLUMN),
+    "seed": Key("The same seed gives the same search; 0 unless given.", _COLUMN),
+    "points": Key("The most points of a Pareto front; 15 unless given.", _COLUMN),
+    "max_evaluations": Key("The most designs to try; 20,000 unless given.", _COLUMN),
+}
+LOOP = {
+    "tolerance": Key("When the loop has converged, as a share of each value; 1e-9 unless given.", _QUANTITY),
+    "max_iterations": Key("The most passes through the loop; 100 unless given.", _COLUMN),
+    "acceleration": Key("What speeds up the iteration; iqn-ils unless given.", _one_of(*ACCELERATIONS)),
+}
+STAGE = {
+    "use": Key("A task, such as signal.statistics, or another workflow file.", _TEXT),
+    "with": Key("The task's parameters, or the workflow's params.", _by_name({})),
+    "simulate": Key("Models coupled in time.", schema_of(SIMULATE)),
+    "sweep": Key("A task or workflow, run for many cases.", schema_of(SWEEP)),
+    "optimize": Key("The best design of a task or workflow.", schema_of(OPTIMIZE)),
+    "guess": Key("Values that start a cycle of references.", _by_name({})),
+    "loop": Key("How the cycle that this stage is in iterates.", schema_of(LOOP)),
+    "cache": Key("False for a stage that must run every time.", _one_of(True, False)),
 }
 WORKFLOW = {
     "format": Key("The version of the file format.", {"const": FORMAT}),

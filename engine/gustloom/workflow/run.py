@@ -1,4 +1,4 @@
-"""Runs a workflow's stages in order, and writes its results."""
+"""A whole run: reads the workflow, sets up its cache and workers, and writes its results."""
 
 from __future__ import annotations
 
@@ -6,9 +6,8 @@ import hashlib
 import logging
 import platform
 import tempfile
-import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from importlib.metadata import entry_points, version
 from os import PathLike
@@ -16,19 +15,23 @@ from pathlib import Path
 from typing import Any
 
 from gustloom.component.hooks import PROJECT
-from gustloom.component.registry import tell_each
 from gustloom.data.folder import clear_folder, new_folder, write_summary
-from gustloom.data.results import SUMMARY, Result, StageResult
+from gustloom.data.results import SUMMARY, Result
 from gustloom.data.text import existing_file, shown
-from gustloom.errors import InputError, ModelError, describe_exception, log
+from gustloom.errors import InputError, ModelError, log
 from gustloom.report.page import REPORT, write_report
+from gustloom.study.executor import Executor
+from gustloom.study.processes import Processes
+from gustloom.workflow.cache import Cache
+from gustloom.workflow.dispatch import Dispatcher
 from gustloom.workflow.document import Item, from_python, read_document
+from gustloom.workflow.runner import Progress, Runner
 from gustloom.workflow.scope import Scope, Shared
 from gustloom.workflow.stage import Stage
+from gustloom.workflow.transcript import StageFailed
 from gustloom.workflow.workflow import Workflow, read_workflow
 
 Source = str | PathLike[str] | Mapping[str, Any]
-Progress = Callable[[str, float], None]
 
 _MOST_WARNINGS = 100
 
@@ -45,14 +48,22 @@ def run(
     out: str | PathLike[str] | None = None,
     report: bool = True,
     progress: Progress | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    cache: bool = True,
 ) -> Result:
     """Run a workflow file, or the mapping that one would hold, into `out` or a new folder under `results/`.
 
     Bad input raises `InputError` before anything runs. A run that fails returns a result whose `ok` is false.
     Ctrl-C writes the results so far, and is then raised again. `progress` gets a stage's name and its share done.
+
+    Independent stages and cases run on `jobs` processes, or on the workers of a dask `scheduler`. With one job, cases
+    run in a process of their own, which may crash without harm; with none, everything runs in this one.
     """
-    with _gathered_warnings() as warnings:
+    with _gathered_warnings() as warnings, ExitStack() as cleanup:
         checked = _read(workflow, params or {})
+        if executor := _executor(jobs, scheduler):
+            cleanup.callback(executor.close)
         files, inputs = [SUMMARY, *checked.files(""), *([REPORT] if report else [])], list(checked.scope.shared.inputs)
         folder = (
             new_folder(checked.file.stem if checked.file else checked.title) if out is None else Path(out).absolute()
@@ -66,17 +77,30 @@ def run(
             write_summary(result)
         except OSError as error:
             raise InputError(f"cannot write in {shown(folder)}: {error.strerror}", "choose another --out") from error
-        runner = _Runner(result, progress)
+        dispatcher = Dispatcher(Runner, Cache() if cache else None, executor, bool(scheduler) or jobs > 1)
         try:
-            runner.run(checked)
+            Runner(result, progress, dispatcher).run(checked)
         except KeyboardInterrupt:
             raise KeyboardInterrupt(f"{result.error}; the results so far are in {shown(folder)}") from None
         finally:
+            cleanup.close()
             write_summary(result)
             if report:
                 write_report(result)
                 write_summary(result)
     return result
+
+
+def _executor(jobs: int, scheduler: str | None) -> Executor | None:
+    if jobs < 0 or (scheduler and jobs > 1):
+        raise InputError(
+            f"cannot run on {jobs} jobs" + " and a scheduler" * bool(scheduler), "give a count, or an address"
+        )
+    if scheduler:
+        from gustloom.study.cluster import Cluster
+
+        return Cluster(scheduler)
+    return Processes(jobs) if jobs else None
 
 
 @contextmanager
@@ -94,9 +118,9 @@ def ready_stage(
         result, stage = Result(Path(folder)), workflow.stages[name]
         workflow.stages = {other: each for other, each in workflow.stages.items() if other in needed}
         try:
-            _Runner(result, None).run_nested(workflow, "")
-        except _StageFailed:
-            raise ModelError(result.error) from None
+            Runner(result, None, Dispatcher(Runner)).run_nested(workflow, "")
+        except StageFailed as error:
+            raise ModelError(str(error)) from None
         yield workflow, workflow.read_again(name) if needed else stage
 
 
@@ -112,88 +136,12 @@ def _read(source: Source, params: Mapping[str, Any]) -> Workflow:
     else:
         path = existing_file(Path(source), here)
         document, chain = read_workflow(path, shared) or read_document(path, shared.problems), (path.resolve(),)
-        shared.inputs[path] = None
+        shared.reads(path)
     scope = Scope(shared)
     with scope.at(document):
         workflow = Workflow(document, settings, shared, chain)
     scope.raise_problems()
     return workflow
-
-
-class _StageFailed(Exception):
-    """A stage failed, and its result says how."""
-
-
-class _Runner:
-    def __init__(self, result: Result, progress: Progress | None) -> None:
-        self._result, self._progress, self._current = result, progress, ""
-
-    def progress(self, share: float) -> None:
-        if self._progress:
-            self._progress(self._current, share)
-
-    def run(self, workflow: Workflow) -> None:
-        result = self._result
-        result.error = None
-        try:
-            self.run_nested(workflow, "")
-        except _StageFailed:
-            return
-        except InputError as error:  # a limit that refers to a value, and cannot take it
-            result.error = str(error)
-            return
-        except KeyboardInterrupt:
-            result.error = result.error or "interrupted"
-            raise
-        missed = [verdict["name"] for verdict in result.expectations if not verdict["passed"]]
-        result.status, result.error = ("failed", f"not as expected: {', '.join(missed)}") if missed else ("ok", None)
-
-    def run_nested(self, workflow: Workflow, prefix: str) -> None:
-        records = {}
-        for name, stage in workflow.stages.items():
-            needs = [prefix + need for need in workflow.needs[name]]
-            records[name] = StageResult(prefix + name, self._result.folder, status="skipped", needs=needs)
-            stage.describe(records[name])
-            self._result.stages[prefix + name] = records[name]
-        try:
-            for name, record in records.items():
-                self._run_stage(workflow, name, record)
-        finally:
-            for verdict in workflow.expectations():
-                self._result.expectations.append(verdict | {"name": prefix + verdict["name"]})
-        workflow.scope.raise_problems()
-
-    def _run_stage(self, workflow: Workflow, name: str, record: StageResult) -> None:
-        began, record.status, self._current = time.perf_counter(), "failed", record.name
-        try:
-            tell_each("gustloom_stage_started", name=record.name)
-            self.progress(0.0)
-            stage, scope = workflow.stages[name], workflow.scope
-            if workflow.needs[name]:
-                stage = workflow.read_again(name)
-                stage.describe(record)
-            stage.run(record, self)
-            scope.stages[name], record.status = stage.fulfilled(record), "ok"
-            self._current = record.name
-            self.progress(1.0)
-        except BaseException as error:
-            interrupted = isinstance(error, KeyboardInterrupt)
-            if self._result.error is None:
-                record.error = (str(error) or "interrupted") if interrupted else _explain(error)
-                self._result.error = f"{record.name}: {record.error}"
-            record.error = record.error or self._result.error
-            if interrupted:
-                raise
-            raise _StageFailed from error
-        finally:
-            record.stats["seconds"] = time.perf_counter() - began
-            tell_each("gustloom_stage_finished", stage=record)
-
-
-def _explain(error: BaseException) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        error = ModelError(f"{error.strerror}: {error.filename}" if error.filename else error.strerror)
-    return describe_exception(error)
 
 
 class _Warnings(logging.Handler):

@@ -13,35 +13,23 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from gustloom.component.classes import define
 from gustloom.component.definition import Definition
 from gustloom.component.registry import resolve
-from gustloom.component.signals import Series
-from gustloom.component.variables import Variable
+from gustloom.data.text import existing_file
 from gustloom.errors import InputError, Problem, suggest
+from gustloom.study.executor import mirrored
+from gustloom.workflow.arithmetic import REFERENCE, is_arithmetic
 from gustloom.workflow.document import Item
 from gustloom.workflow.keys import NAME, Keys
-
-
-class _Pending:
-    def __repr__(self) -> str:
-        return "PENDING"
-
-
-PENDING: Any = _Pending()  # the value of a stage that has not run
+from gustloom.workflow.offer import PENDING as PENDING
+from gustloom.workflow.offer import Offer as Offer
+from gustloom.workflow.offer import calculated
+from gustloom.workflow.usage import Stamp, Usage, stamp_of
 
 
 class AlreadyReported(Exception):
     """This cannot be checked, because of a problem elsewhere that the user has been told of."""
-
-
-@dataclass(frozen=True)
-class Offer:
-    """A stage's value. A recorded variable is both a series and, as its last value, a scalar."""
-
-    variable: Variable
-    value: Any = PENDING
-    recorded: bool = False
-    series: Callable[[], Series] | None = None
 
 
 @dataclass
@@ -49,9 +37,45 @@ class Shared:
     """What a workflow shares with those nested in it."""
 
     problems: list[Problem] = field(default_factory=list)
-    inputs: dict[Path, None] = field(default_factory=dict)
+    inputs: dict[Path, Stamp | None] = field(default_factory=dict)  # each as it was when first seen
     memory: dict[Any, Any] = field(default_factory=dict)  # definitions and series, each read once
     stages_read: int = 0
+    usage: Usage = field(default_factory=Usage)
+    # On a worker: the components that came with the work, the folder with copies of its files, and the sender's home.
+    classes: dict[str, type] = field(default_factory=dict)
+    mirror: Path | None = None
+    home: Path | None = None
+
+    def apart(self) -> Shared:
+        """One that has read the same files, but has its own problems and usage."""
+        return Shared([], self.inputs, self.memory, 0, Usage(), self.classes, self.mirror, self.home)
+
+    def reads(self, path: Path) -> None:
+        self.usage.files[path] = None
+        if path not in self.inputs:
+            self.inputs[path] = stamp_of(path)
+
+    @contextmanager
+    def recording(self) -> Iterator[Usage]:
+        outer, self.usage = self.usage, Usage()
+        try:
+            yield self.usage
+        finally:
+            outer.include(self.usage)
+            self.usage = outer
+
+    def located(self, name: str, folder: Path) -> Path:
+        """Where a path in the workflow leads. On a worker with no shared disk, that is to the file's copy."""
+        if self.mirror is None:
+            return folder / name
+        name = name.replace("\\", "/")
+        name = f"{self.home}{name[1:]}" if name.startswith("~/") else name
+        if folder.is_relative_to(self.mirror):
+            folder = Path(folder.anchor) / folder.relative_to(self.mirror)
+        return self.mirror / mirrored(folder / name)
+
+    def file(self, name: str, folder: Path) -> Path:
+        return existing_file(self.located(name, folder) if self.mirror else name, folder)
 
 
 class Scope:
@@ -59,6 +83,7 @@ class Scope:
         self.shared, self.chain = shared, chain  # `chain` is the workflow files that lead here
         self.params: dict[str, Item | None] = {}  # None for one whose value is faulty
         self.stages: dict[str, Mapping[str, Offer] | None] = {}  # None for one too faulty to say what it offers
+        self.guesses: dict[str, Offer] = {}  # what stands for a value while its design loop iterates
         self.faults = 0
 
     def report(self, item: Item, cause: str, fix: str = "") -> None:
@@ -88,21 +113,31 @@ class Scope:
             )
 
     def resolved(self, item: Item) -> Item:
-        """The item, or what it refers to: a param's value, or a stage's `Offer`."""
+        """The item, or what it refers to: a param's value, or the `Offer` of a stage or of some arithmetic."""
         text = item.value
-        if not isinstance(text, str) or isinstance(text, _Literal) or not text.startswith("$"):
+        if not isinstance(text, str) or isinstance(text, _Literal) or "$" not in text:
             return item
         if text.startswith("$$"):
             return replace(item, value=_Literal(text[1:]), written=None)
+        if is_arithmetic(text) and not self._is_offered(text):
+            operands = {name: self.resolved(replace(item, value=f"${name}")) for name in REFERENCE.findall(text)}
+            return replace(item, value=calculated(text, operands), written=None)
+        if not text.startswith("$"):
+            return item
         if "." in text:
             return replace(item, value=self.offer(text[1:], item), written=None)
         if text[1:] not in self.params:
             if text[1:] in self.stages:
                 raise item.error(f"{text[1:]} is a stage", f"name one of its values, as in {text}.NAME")
-            raise item.error(f"there is no param {text[1:]}", suggest(text[1:], self.params, "the params"))
+            raise item.error(f"there is no param {text[1:]}", _meant(text[1:], self.params, "the params"))
         if (param := self.params[text[1:]]) is None:
             raise AlreadyReported
         return param
+
+    def _is_offered(self, text: str) -> bool:
+        """An FMU's variable may have any sign in its name."""
+        stage, _, name = text[1:].partition(".")
+        return text.startswith("$") and name in (self.stages.get(stage) or ())
 
     def deeply_resolved(self, item: Item) -> Item:
         """The item with no reference left in it, so that it means the same in any scope."""
@@ -113,13 +148,15 @@ class Scope:
         return self.resolved(item)
 
     def offer(self, reference: str, item: Item) -> Offer:
+        if reference in self.guesses:
+            return self.guesses[reference]
         stage, _, name = reference.partition(".")
         if stage not in self.stages:
             raise item.error(f"there is no stage {stage}", suggest(stage, self.stages, "the stages"))
         if (offers := self.stages[stage]) is None:
             raise AlreadyReported
         if name not in offers:
-            fix = suggest(name, offers, "its values")
+            fix = _meant(name, offers, "its values")
             if any(offer.recorded for offer in offers.values()):
                 fix += " (a simulation offers only what is in its `record`)"
             raise item.error(f"the stage {stage} has no value {name}", fix)
@@ -182,9 +219,21 @@ class Scope:
     def definition(self, use: Item) -> Definition:
         found = self.resolved(use)
         reference = found.value if isinstance(found.value, type) else self.text(use, "use")
-        definition: Definition = self.once((reference, found.folder), lambda: resolve(reference, found.folder))
-        self.shared.inputs.update(dict.fromkeys(definition.files))
+        definition: Definition = self.once((reference, found.folder), lambda: self._resolve(reference, found.folder))
+        self.shared.usage.definitions[definition] = isinstance(reference, type)
+        for path in definition.files:
+            self.shared.reads(path)
         return definition
+
+    def _resolve(self, reference: str | type, folder: Path) -> Definition:
+        shared = self.shared
+        if isinstance(reference, str) and reference in shared.classes:
+            return define(shared.classes[reference], reference)
+        if isinstance(reference, str) and shared.mirror and (copy := shared.located(reference, folder)).is_file():
+            definition = resolve(str(copy), copy.parent)
+            definition.name = reference
+            return definition
+        return resolve(reference, folder)
 
     def once(self, key: Any, read: Callable[[], Any]) -> Any:
         if key not in self.shared.memory:
@@ -196,6 +245,12 @@ class _Literal(str):
     """Text that starts with a dollar sign and is no reference."""
 
 
+def _meant(name: str, known: Mapping[str, Any], what: str) -> str:
+    if "-" in name and name.partition("-")[0] in known:
+        return "a name may hold -, so put spaces round a minus"
+    return suggest(name, known, what)
+
+
 def _line_of(problem: Problem) -> int:
     return (problem.place and problem.place.line) or 0
 
@@ -205,5 +260,8 @@ def references_in(item: Item) -> Iterator[tuple[str, Item]]:
     if isinstance(item.value, dict | list):
         for each in item.value.values() if isinstance(item.value, dict) else item.value:
             yield from references_in(each)
-    elif type(item.value) is str and re.match(r"\$[^$]", item.value):
-        yield item.value[1:], item
+    elif type(item.value) is str and not item.value.startswith("$$"):
+        if is_arithmetic(item.value):
+            yield from ((name, item) for name in REFERENCE.findall(item.value))
+        elif re.match(r"\$.", item.value):
+            yield item.value[1:], item

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
+from gustloom.component.units import parse_unit
 from gustloom.data.results import StageResult
-from gustloom.workflow.scope import Offer
+from gustloom.workflow.offer import Offer, Samples
+from gustloom.workflow.usage import Usage
+
+if TYPE_CHECKING:
+    from gustloom.workflow.subject import Case, Outcome, Subject
 
 
 class Runner(Protocol):
@@ -18,11 +24,16 @@ class Runner(Protocol):
 
     def run_nested(self, workflow: Any, prefix: str) -> None: ...
 
+    def evaluate(self, subject: Subject, cases: Iterable[Case]) -> Iterator[Outcome]:
+        """The outcome of each case, in their order."""
+
 
 class Stage(ABC):
     """A stage that has been read. It can run once none of its values is pending."""
 
     offers: Mapping[str, Offer]
+    usage: Usage
+    has_parts = False  # it runs stages or cases, and those are what is cached and sent to workers
 
     def files(self, name: str) -> list[str]:
         """The files that it writes, if it goes by this name."""
@@ -38,7 +49,13 @@ class Stage(ABC):
 
     def fulfilled(self, result: StageResult) -> Mapping[str, Offer]:
         """Its offers, with the values that it gave."""
-        return {
-            name: Offer(offer.variable, result.values.get(name), offer.recorded, partial(result.series, name))
-            for name, offer in self.offers.items()
-        }
+        offers = {}
+        for name, offer in self.offers.items():
+            variable, samples = offer.variable, None
+            if not variable.unit and name in result.units:  # a series that brought its own
+                variable = replace(variable, unit=parse_unit(result.units[name]))
+            if offer.is_series:
+                file = result.series_files.get(name) or result.table_file or ""
+                samples = Samples(partial(result.series, name), [result.folder / file])
+            offers[name] = Offer(variable, result.values.get(name), offer.recorded, samples)
+        return offers

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from gustloom.data.table_writer import write_series
 from gustloom.errors import ModelError
 from gustloom.workflow.binding import Binding, plain
 from gustloom.workflow.document import Item
-from gustloom.workflow.scope import Offer, Scope
+from gustloom.workflow.scope import PENDING, Offer, Scope
 from gustloom.workflow.stage import Runner, Stage
 
 
@@ -25,6 +24,8 @@ class TaskStage(Stage):
         self.definition, self.binding = definition, Binding(scope, definition, given, place)
         variables = self.binding.reader.with_units()
         self.offers = {name: Offer(variable) for name, variable in variables.items() if variable.role is Role.OUTPUT}
+        if any(offer.variable.kind is Kind.FILE for offer in self.offers.values()):
+            scope.shared.usage.repeatable = False  # the cache would bring back the name, and not the file
 
     def _series_files(self, stage: str) -> dict[str, str]:
         return {
@@ -36,10 +37,10 @@ class TaskStage(Stage):
 
     def describe(self, result: StageResult) -> None:
         result.kind, result.use = "task", self.definition.name
+        result.parameters = plain({name: value for name, value in self.binding.values.items() if value is not PENDING})
         result.units = {name: offer.variable.unit.name for name, offer in self.offers.items() if offer.variable.unit}
 
     def run(self, result: StageResult, runner: Runner) -> None:
-        result.parameters = plain(self.binding.values)
         outputs, files = self.definition.run(self.binding.values), self._series_files(result.name)
         for name, offer in self.offers.items():
             if name in files:
@@ -56,7 +57,6 @@ class TaskStage(Stage):
             raise ModelError(f"{self.definition.name} did not set {name} to a gl.Series")
         offer, own = self.offers[name], parse_unit(series.unit) if series.unit else None
         if own and not offer.variable.unit:
-            self.offers = {**self.offers, name: Offer(replace(offer.variable, unit=own))}
             result.units[name] = own.name
         scale, offset = conversion(own, offer.variable.unit)
         with (result.folder / file_name).open("wb") as file:

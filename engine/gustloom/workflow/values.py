@@ -15,9 +15,9 @@ from gustloom.component.signals import Series
 from gustloom.component.units import Unit, conversion, convert, parse_quantity, parse_unit
 from gustloom.component.variables import Kind, Role, Variable
 from gustloom.data.series_file import read_series
-from gustloom.data.text import existing_file
 from gustloom.errors import InputError, listing, suggest, warn
 from gustloom.workflow import keys
+from gustloom.workflow.arithmetic import differ_in_angle_only
 from gustloom.workflow.document import Item
 from gustloom.workflow.scope import PENDING, AlreadyReported, Offer, Scope
 
@@ -164,12 +164,18 @@ class Values:
         offer: Offer = item.value
         source = offer.variable
         alike = {source.kind, variable.kind} <= {Kind.TEXT, Kind.CHOICE, Kind.FILE} or source.kind is Kind.DATA
+        if offer.computed and source.kind is Kind.REAL and variable.kind in (Kind.REAL, Kind.INTEGER):
+            alike, wanted = True, self.unit_of(variable)
+            if source.unit and wanted and differ_in_angle_only(source.unit, wanted):
+                source = replace(source, unit=wanted.coherent())
         if not (alike or fits(source.kind, variable.kind)) or (source.shape and not variable.shape):
             gives = f"an array of {source.kind}s" if source.shape else source.kind
             raise item.error(f"it takes {variable.kind}, but {source.name} is {gives}", "refer to another value")
         if variable.kind in (Kind.REAL, Kind.INTEGER):
             conversion(source.unit, self._target_unit(variable, source.unit))
         if offer.value is PENDING:
+            if variable.kind in (Kind.FILE, Kind.SETTINGS):  # which file it names is not known in advance
+                self.scope.shared.usage.repeatable = False
             return PENDING
 
         def itemised(value: Any) -> Item:
@@ -209,14 +215,14 @@ class Values:
 
     def _file(self, item: Item) -> Path:
         found = self.scope.resolved(item)
-        path = existing_file(self.scope.text(found, "a file's name"), found.folder)
-        self.scope.shared.inputs[path] = None
+        path = self.scope.shared.file(self.scope.text(found, "a file's name"), found.folder)
+        self.scope.shared.reads(path)
         return path
 
     def is_series(self, item: Item) -> bool:
         value = self.scope.resolved(item).value
         if isinstance(value, Offer):
-            return value.recorded or value.variable.kind is Kind.SERIES
+            return value.is_series
         return isinstance(value, dict | Series)
 
     def series(self, variable: Variable, item: Item) -> Any:
@@ -226,7 +232,7 @@ class Values:
             fix = "give {file: PATH, column: NAME}, {time: [...], values: [...]} or $stage.model.variable"
             raise item.error(f"{given} is not a series", fix)
         if isinstance(item.value, Offer):
-            series, unit = item.value.series() if item.value.series else PENDING, item.value.variable.unit
+            series, unit = item.value.samples.series if item.value.samples else PENDING, item.value.variable.unit
         else:
             series = item.value if isinstance(item.value, Series) else self._written_series(item)
             unit = parse_unit(series.unit) if series is not PENDING and series.unit else None

@@ -3,27 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
-
 from gustloom.component.definition import TaskDefinition
 from gustloom.component.registry import ask_first
+from gustloom.component.variables import Role, Variable
 from gustloom.data.results import StageResult
-from gustloom.data.text import existing_file, shown
+from gustloom.data.text import shown
 from gustloom.errors import InputError, suggest
 from gustloom.workflow import keys
 from gustloom.workflow.binding import plain
 from gustloom.workflow.document import Item, from_python, read_document
 from gustloom.workflow.expect import judge
+from gustloom.workflow.loops import Loop, arrange
+from gustloom.workflow.optimize_stage import OptimizeStage
 from gustloom.workflow.scope import AlreadyReported, Offer, Scope, Shared, references_in
 from gustloom.workflow.simulate_stage import SimulateStage
 from gustloom.workflow.stage import Runner, Stage
+from gustloom.workflow.subject import Subject, flag
+from gustloom.workflow.sweep_stage import SweepStage
 from gustloom.workflow.task_stage import TaskStage
 
 MOST_NESTED = 16
 MOST_STAGES = 10_000
+_KINDS = ("simulate", "sweep", "optimize")
+_HOW_RUN = ("guess", "loop", "cache")  # keys that have no bearing on what one run of a stage gives
 _YAML = (".yaml", ".yml", ".json")
 
 
@@ -35,12 +41,14 @@ def read_workflow(path: Path, shared: Shared) -> Item | None:
         document = from_python(content, shown(path), path.parent)
     else:
         return None
-    shared.inputs[path] = None
+    shared.reads(path)
     return document
 
 
 class Workflow(Stage):
     """Reading a workflow checks all of it; the problems gather in `shared`. It is also a stage, of another workflow."""
+
+    has_parts = True
 
     def __init__(self, document: Item, settings: Mapping[str, Item], shared: Shared, chain: tuple[Path, ...]) -> None:
         self.scope = scope = Scope(shared, chain)
@@ -53,18 +61,29 @@ class Workflow(Stage):
         self.description = self._words(given.get("description"))
         self._items = scope.named(given.get("stages"), "stage")
         if "stages" in given and not given["stages"].value:
-            scope.report(given["stages"], "there are no stages", "add one, with `use` or `simulate`")
+            scope.report(
+                given["stages"], "there are no stages", "add one, with `use`, `simulate`, `sweep` or `optimize`"
+            )
         scope.stages = dict.fromkeys(self._items)
         self._read_params(scope.named(given.get("params"), "param"), settings)
         self.needs = {name: self._needs(item) for name, item in self._items.items()}
         self.stages: dict[str, Stage] = {}
-        for name in self._order():
-            with scope.at(self._items[name]):
-                self.stages[name] = self._read_stage(name)
-                scope.stages[name] = self.stages[name].offers
+        self.loops: dict[str, Loop] = {}  # by each of their stages
+        self._check_names()
+        for group in arrange(scope, self._items):
+            if isinstance(group, Loop):
+                self.loops |= dict.fromkeys(group.stages, group)
+                group.check(self._add_stage)
+            else:
+                self._add_stage(group)
         self._expected = scope.mapping(given.get("expect"), "expect")
         self.expectations()
         self.offers = self._all_offers()
+
+    def _add_stage(self, name: str) -> None:
+        with self.scope.at(self._items[name]):
+            self.stages[name] = read_stage(self.scope, name, self._items[name])
+            self.scope.stages[name] = self.stages[name].offers
 
     def _words(self, item: Item | None) -> str:
         return "" if item is None or item.value is None else item.written or str(item.plain())
@@ -89,78 +108,27 @@ class Workflow(Stage):
         stages = (reference.partition(".")[0] for reference, _ in references_in(item) if "." in reference)
         return list(dict.fromkeys(stage for stage in stages if stage in self._items))
 
-    def _order(self) -> list[str]:
-        """Each stage after those that it refers to, and otherwise as written."""
-        position = {name: index for index, name in enumerate(self._items)}
-        graph = nx.DiGraph()
-        graph.add_nodes_from(self._items)
-        graph.add_edges_from((need, name) for name, needs in self.needs.items() for need in needs)
-        for group in list(nx.strongly_connected_components(graph)):
-            first = min(group, key=position.__getitem__)
-            if len(group) > 1 or graph.has_edge(first, first):
-                path = [source for source, _ in nx.find_cycle(graph.subgraph(group), first)]
-                cause = f"these stages need each other: {' -> '.join([*path, path[0]])}"
-                self.scope.report(self._items[path[0]], cause, "remove one of the references")
-                graph.remove_edges_from(list(graph.subgraph(group).edges))
+    def _check_names(self) -> None:
         by_case: dict[str, str] = {}
         for name, item in self._items.items():
             if (other := by_case.setdefault(name.casefold(), name)) != name:
                 self.scope.report(
                     item, f"the stages {other} and {name} would share a file on some systems", "rename one"
                 )
-        return list(nx.lexicographical_topological_sort(graph, key=position.__getitem__))
 
     def read_again(self, name: str) -> Stage:
         """A stage, now that the values that it refers to are known."""
         self.scope.shared.stages_read = 0
         with self.scope.at(self._items[name]):
-            stage = self._read_stage(name)
+            stage = read_stage(self.scope, name, self._items[name])
         self.scope.raise_problems()
         return stage
 
-    def _read_stage(self, name: str) -> Stage:
-        scope, item, faults = self.scope, self._items[name], self.scope.faults
-        scope.shared.stages_read += 1
-        if scope.shared.stages_read > MOST_STAGES:
-            if scope.shared.stages_read > MOST_STAGES + 1:
-                raise AlreadyReported
-            raise InputError(f"there are more than {MOST_STAGES:,} stages, counting nested ones", "split the workflow")
-        given = scope.section(item, keys.STAGE, f"the stage {name}")
-        if "simulate" in given:
-            for key in given.keys() - {"simulate"}:
-                scope.report(given[key], f"a stage that simulates has no {key}", "move it to a model, or another stage")
-            return SimulateStage(scope, given["simulate"])
-        if "use" not in given:
-            if scope.faults > faults:
-                raise AlreadyReported
-            raise item.error(f"the stage {name} does nothing", "give it `use` or `simulate`")
-        with scope.at(given["use"]):
-            return self._used(given["use"], scope.mapping(given.get("with"), "with"), item)
-        raise AlreadyReported
-
-    def _used(self, use: Item, given: dict[str, Item], place: Item) -> Stage:
-        scope, found = self.scope, self.scope.resolved(use)
-        if isinstance(found.value, str) and (
-            found.value.lower().endswith(_YAML) or _is_file(found.folder / found.value)
-        ):
-            path = existing_file(found.value, found.folder)
-            if document := scope.once(("workflow", path), lambda: read_workflow(path, scope.shared)):
-                return self._nested(path, document, given, use)
-        definition = scope.definition(use)
-        if not isinstance(definition, TaskDefinition):
-            raise use.error(f"{definition.name} is a model, not a task", "put it under `simulate:` and `models:`")
-        return TaskStage(scope, definition, given, place)
-
-    def _nested(self, path: Path, document: Item, given: dict[str, Item], use: Item) -> Workflow:
-        chain = (*self.scope.chain, path.resolve())
-        if chain[-1] in chain[:-1] or len(chain) > MOST_NESTED:
-            cause = "a workflow uses itself" if chain[-1] in chain[:-1] else f"more than {MOST_NESTED} workflows nest"
-            raise use.error(f"{cause}: {' -> '.join(file.name for file in chain)}")
-        settings = {name: self.scope.deeply_resolved(item) for name, item in given.items()}
-        inner = Workflow(document, settings, self.scope.shared, chain)
-        if inner.scope.faults:
-            raise AlreadyReported
-        return inner
+    def standalone(self, name: str) -> Item:
+        """A stage with values in place of its references: all that its key, or a worker, needs."""
+        item = self.scope.resolved(self._items[name])
+        kept = {key: each for key, each in item.value.items() if key not in _HOW_RUN}
+        return self.scope.deeply_resolved(replace(item, value=kept))
 
     def _all_offers(self) -> dict[str, Offer]:
         return {
@@ -183,6 +151,8 @@ class Workflow(Stage):
                 return {key: known(each) for key, each in value.items()}
             if isinstance(value, list):
                 return list(map(known, value))
+            if isinstance(value, Offer) and value.computed and value.variable.unit:
+                return f"{value.value} {value.variable.unit}"
             return plain(value.value if isinstance(value, Offer) else value)
 
         return {name: known(item.plain()) for name, item in self.scope.params.items() if item}
@@ -203,6 +173,84 @@ class Workflow(Stage):
 
     def fulfilled(self, result: StageResult) -> Mapping[str, Offer]:
         return self._all_offers()
+
+
+def read_stage(scope: Scope, name: str, item: Item) -> Stage:
+    shared = scope.shared
+    shared.stages_read += 1
+    if shared.stages_read > MOST_STAGES:
+        if shared.stages_read > MOST_STAGES + 1:
+            raise AlreadyReported
+        raise InputError(f"there are more than {MOST_STAGES:,} stages, counting nested ones", "split the workflow")
+    with shared.recording() as usage:
+        stage = _of_its_kind(scope, name, item)
+    stage.usage = usage
+    return stage
+
+
+def _of_its_kind(scope: Scope, name: str, item: Item) -> Stage:
+    faults = scope.faults
+    given = scope.section(item, keys.STAGE, f"the stage {name}")
+    if "cache" in given and not flag(scope, given["cache"]):
+        scope.shared.usage.repeatable = False
+    if kind := next((kind for kind in _KINDS if kind in given), None):
+        for key in [key for key in given if key not in (kind, *_HOW_RUN)]:
+            where = "to a model" if kind == "simulate" else f"under `{kind}`"
+            scope.report(given[key], f"a stage that {kind}s has no {key}", f"move it {where}, or to another stage")
+        if kind == "simulate":
+            return SimulateStage(scope, given[kind])
+        faults = scope.faults
+        study = scope.section(given[kind], keys.SWEEP if kind == "sweep" else keys.OPTIMIZE, kind)
+        if scope.faults > faults:
+            raise AlreadyReported
+        subject = Subject(scope, study, given[kind], read_stage, _parameters_of(scope, study["use"]))
+        return (SweepStage if kind == "sweep" else OptimizeStage)(scope, study, given[kind], subject)
+    if "use" not in given:
+        if scope.faults > faults:
+            raise AlreadyReported
+        raise item.error(f"the stage {name} does nothing", "give it `use`, `simulate`, `sweep` or `optimize`")
+    with scope.at(given["use"]):
+        used, settings = _used(scope, given["use"]), scope.mapping(given.get("with"), "with")
+        if isinstance(used, TaskDefinition):
+            return TaskStage(scope, used, settings, item)
+        return _nested(scope, *used, settings, given["use"])
+    raise AlreadyReported
+
+
+def _used(scope: Scope, use: Item) -> TaskDefinition | tuple[Path, Item]:
+    """A task, or a workflow's file and document."""
+    found, shared = scope.resolved(use), scope.shared
+    name = found.value
+    if isinstance(name, str) and (name.lower().endswith(_YAML) or _is_file(shared.located(name, found.folder))):
+        path = shared.file(name, found.folder)
+        if document := scope.once(("workflow", path), lambda: read_workflow(path, shared)):
+            shared.reads(path)
+            return path, document
+    definition = scope.definition(use)
+    if not isinstance(definition, TaskDefinition):
+        raise use.error(f"{definition.name} is a model, not a task", "put it under `simulate:` and `models:`")
+    return definition
+
+
+def _parameters_of(scope: Scope, use: Item) -> dict[str, Variable | None]:
+    """What a study may set: a task's parameters, or a workflow's params, of which nothing is declared."""
+    with scope.at(use):
+        used = _used(scope, use)
+        if isinstance(used, TaskDefinition):
+            return {name: each for name, each in used.variables({}).items() if each.role is Role.PARAMETER}
+        return dict.fromkeys(scope.mapping(scope.mapping(used[1], "the workflow").get("params"), "params"))
+    raise AlreadyReported
+
+
+def _nested(scope: Scope, path: Path, document: Item, given: dict[str, Item], use: Item) -> Workflow:
+    chain = (*scope.chain, scope.once(("real path", path), path.resolve))
+    if chain[-1] in chain[:-1] or len(chain) > MOST_NESTED:
+        cause = "a workflow uses itself" if chain[-1] in chain[:-1] else f"more than {MOST_NESTED} workflows nest"
+        raise use.error(f"{cause}: {' -> '.join(file.name for file in chain)}")
+    inner = Workflow(document, {name: scope.deeply_resolved(item) for name, item in given.items()}, scope.shared, chain)
+    if inner.scope.faults:
+        raise AlreadyReported
+    return inner
 
 
 def _is_file(path: Path) -> bool:

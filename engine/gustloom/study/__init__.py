@@ -1,0 +1,1 @@
+"""Sampling, optimisation, fixed points and executors. Nothing here knows what a workflow is."""
