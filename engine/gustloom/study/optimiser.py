@@ -21,6 +21,7 @@ from gustloom.study.sampling import Span, unit_samples
 
 METHODS = ("auto", "slsqp", "differential-evolution")
 _ACTIVE_WITHIN = 2e-4  # of a limit's scale, or of a variable's range
+_TIED_WITHIN = 1e-6  # of a goal's range over the front
 _SAMPLES_A_START = 4
 
 
@@ -44,7 +45,7 @@ class Search:
         self._free = [index for index, span in enumerate(problem.spans.values()) if not span.integer]
         by_kind = "slsqp" if len(self._free) == len(problem.spans) else "differential-evolution"
         self.method = by_kind if problem.method == "auto" else problem.method
-        self._levels: list[Limit] = []
+        self._parts: list[tuple[list[Goal], list[Limit]]] = []  # the problems whose solutions make the front
         self._done, self.finished = 0, False
 
     def run(self) -> list[Solution]:
@@ -54,7 +55,7 @@ class Search:
             starts = self._survey()
             for goal in problem.goals if starts else ():
                 self._solve(goal, starts)
-            if len(problem.goals) == 2:
+            if len(problem.goals) == 2 and starts:
                 self._trace_front(*problem.goals)
             self.finished = True
         except Exhausted:
@@ -152,20 +153,33 @@ class Search:
 
     def _trace_front(self, first: Goal, second: Goal) -> None:
         """The epsilon-constraint method: the best of the first goal, at even levels of the second."""
-        ends = [self._best(goals, self.limits) for goals in ((first, second), (second, first))]
-        worst, best = (end.cost(second) for end in ends)
-        if ends[0].violation(self.limits) or worst == best:
+        orders = (first, second), (second, first)
+        ends = [self._best(goals, self.limits) for goals in orders]
+        reach = {goal: abs(ends[0].cost(goal) - ends[1].cost(goal)) for goal in (first, second)}
+        if ends[0].violation(self.limits) or not all(reach.values()):
             return
-        for level in np.linspace(worst, best, self._problem.points)[1:-1].tolist():
-            side = {"high": level} if second.sign > 0 else {"low": -level}
-            self._levels.append(Limit(second.name, scale=worst - best, **side))
-            self._refine(first, [*self.limits, self._levels[-1]])
+
+        def best_within(goal: Goal, held: Goal, level: float) -> Trial:
+            side = {"high": level} if held.sign > 0 else {"low": -level}
+            limits = [*self.limits, Limit(held.name, scale=reach[held], **side)]
+            self._parts.append(([goal, held], limits))
+            self._refine(goal, limits)
+            return self._best([goal, held], limits)
+
+        # Many designs may tie for the best of one goal, and only the best of those in the other is on the front.
+        ends = [
+            best_within(goal, held, end.cost(held) + _TIED_WITHIN * reach[held])
+            for (held, goal), end in zip(orders, ends, strict=True)
+        ]
+        for level in np.linspace(ends[0].cost(second), ends[1].cost(second), self._problem.points)[1:-1].tolist():
+            best_within(first, second, level)
             self._advance()
 
     def _front(self) -> list[Trial]:
         first, second = self._problem.goals
-        found = [self._best((first, second), [*self.limits, level]) for level in self._levels]
-        found += [self._best(goals, self.limits) for goals in ((first, second), (second, first))]
+        found = [self._best(*part) for part in self._parts]
+        if len(found) < 2:
+            found += [self._best(goals, self.limits) for goals in ((first, second), (second, first))]
         front: list[Trial] = []
         for trial in sorted(found, key=lambda trial: (trial.cost(first), trial.cost(second))):
             if not trial.violation(self.limits) and (not front or trial.cost(second) < front[-1].cost(second)):

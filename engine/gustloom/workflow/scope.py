@@ -233,7 +233,7 @@ class Scope:
             definition = resolve(str(copy), copy.parent)
             definition.name = reference
             return definition
-        return resolve(reference, folder)
+        return resolve(reference, shared.located(".", folder))
 
     def once(self, key: Any, read: Callable[[], Any]) -> Any:
         if key not in self.shared.memory:

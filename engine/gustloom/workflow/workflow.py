@@ -221,7 +221,10 @@ def _used(scope: Scope, use: Item) -> TaskDefinition | tuple[Path, Item]:
     """A task, or a workflow's file and document."""
     found, shared = scope.resolved(use), scope.shared
     name = found.value
-    if isinstance(name, str) and (name.lower().endswith(_YAML) or _is_file(shared.located(name, found.folder))):
+    if isinstance(name, str) and (
+        name.lower().endswith(_YAML)
+        or scope.once(("is a file", name, found.folder), lambda: _is_file(shared.located(name, found.folder)))
+    ):
         path = shared.file(name, found.folder)
         if document := scope.once(("workflow", path), lambda: read_workflow(path, shared)):
             shared.reads(path)
