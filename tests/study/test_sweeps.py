@@ -1,14 +1,17 @@
 import csv
 import json
+import tempfile
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import html
 
 import gustloom as gl
+from c_fmus.sources import LAG
 from gustloom.workflow.cases_file import read_cases
 from simulating import mistakes, model
 
@@ -93,6 +96,20 @@ def test_a_file_of_cases_reads_as_people_save_it(text):
 def test_numbers_in_a_file_of_cases_read_back_exactly(cases, separator):
     Path("cases.csv").write_text("".join(f"{a}{separator}{b}\n" for a, b in [("a", "b"), *cases]))
     assert [(case["a"].value, case["b"].value) for case in read_cases(Path("cases.csv"), ["a", "b"])] == cases
+
+
+def test_cases_of_an_fmu_leave_no_files_and_ignore_their_expectations(write, fmu, monkeypatch, tmp_path_factory):
+    simulation = {"stop": "$stop", "step": 0.5, "models": {"m": {"use": fmu(LAG)}}}
+    case = {"params": {"stop": 1}, "stages": {"s": {"simulate": simulation}}, "expect": {"s.m.y": {"max": 0}}}
+    scratch, opened = tmp_path_factory.mktemp("scratch"), psutil.Process().open_files()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    workflow = flow(use=str(write(json.dumps(case))), over={"stop": list(range(1, 21))})
+    result = gl.run(workflow, report=False, jobs=0)
+    assert result.ok, result.error
+    assert result.series("cases.s.m.y").values == pytest.approx(1 - 0.25 ** np.arange(1, 21))
+    assert sorted(path.name for path in result.folder.iterdir()) == ["cases.csv", "summary.json"]
+    assert not list(scratch.iterdir())
+    assert len(psutil.Process().open_files()) <= len(opened)
 
 
 def test_a_case_out_of_range_fails_alone_and_text_stays_text():

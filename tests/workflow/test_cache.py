@@ -84,7 +84,7 @@ def test_a_damaged_entry_is_recomputed(flow, damage):
     assert rerun(flow) == ([], 12)
 
 
-def test_a_class_from_python_and_a_stage_that_says_so_are_never_kept():
+def test_a_class_from_python_and_a_stage_that_says_so_are_never_kept(write):
     class Dice(gl.Task):
         roll: int = gl.output()
 
@@ -93,6 +93,8 @@ def test_a_class_from_python_and_a_stage_that_says_so_are_never_kept():
 
     flow = workflow({"c": "signal.constant"})
     flow["stages"]["s"]["cache"] = False
+    write("stages: {t: {use: signal.statistics, with: {data: {time: [0], values: [1]}}}}")
+    flow["stages"]["nested"] = {"use": "flow.yaml", "cache": False}
     flow["stages"]["dice"] = {"use": Dice}
     assert gl.run(flow, report=False).ok
     assert not stored()

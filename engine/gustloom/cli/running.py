@@ -92,16 +92,16 @@ def _tell(result: Result, quiet: bool) -> None:
     from gustloom.report.wording import coupling, quantity, study, wanted
 
     for stage in () if quiet else result.stages.values():
-        if (stage.status != "ok" and not stage.stats.get("cases")) or stage.kind == "workflow":
+        stats, is_nest = stage.stats, stage.kind == "workflow"
+        if (stage.status != "ok" and not stats.get("cases")) or (is_nest and "loop" not in stats):
             continue
-        stats = stage.stats
         how = coupling(stats) if stage.models else stage.use
         say(f"{stage.name}: {how}, " + ("from the cache" if stats.get("cached") else f"{stats['seconds']:.2f} s"))
         for line in study(stats):
             say(f"  {line}")
         if "why" in stats and stats["scheme"] != "iterative" and "roll" in stats["why"]:
             say(f"  not iterated: {stats['why']}")
-        values = list(stage.values.items())
+        values = [] if is_nest else list(stage.values.items())
         say_table((name, quantity(value, stage.units.get(name, ""))) for name, value in values[:_MOST_VALUES])
         if len(values) > _MOST_VALUES:
             say(f"  and {len(values) - _MOST_VALUES} more, in summary.json")

@@ -84,6 +84,7 @@ class Scope:
         self.params: dict[str, Item | None] = {}  # None for one whose value is faulty
         self.stages: dict[str, Mapping[str, Offer] | None] = {}  # None for one too faulty to say what it offers
         self.guesses: dict[str, Offer] = {}  # what stands for a value while its design loop iterates
+        self.afresh = not shared.usage.repeatable  # within a stage that has `cache: false`
         self.faults = 0
 
     def report(self, item: Item, cause: str, fix: str = "") -> None:

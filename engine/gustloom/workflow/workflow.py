@@ -191,7 +191,7 @@ def read_stage(scope: Scope, name: str, item: Item) -> Stage:
 def _of_its_kind(scope: Scope, name: str, item: Item) -> Stage:
     faults = scope.faults
     given = scope.section(item, keys.STAGE, f"the stage {name}")
-    if "cache" in given and not flag(scope, given["cache"]):
+    if ("cache" in given and not flag(scope, given["cache"])) or scope.afresh:
         scope.shared.usage.repeatable = False
     if kind := next((kind for kind in _KINDS if kind in given), None):
         for key in [key for key in given if key not in (kind, *_HOW_RUN)]:
