@@ -13,7 +13,8 @@ stages:
       step: 1 s
       models:
         rotor: {use: vawt.rotor, with: {wind_speed: $wind, speed: $speed}}
+      record: [rotor.speed, rotor.torque, rotor.power, rotor.tip_speed_ratio]
 
 # Power is torque times speed.
 expect:
-  held.rotor.power: {near: $held.rotor.torque * $speed, within: 0.001 %}
+  held.rotor.power: {near: $held.rotor.torque * $held.rotor.speed, within: 0.001 %}

@@ -81,6 +81,7 @@ def test_samples_put_one_case_in_each_stratum_and_follow_the_seed(method):
     [
         "width,label\n0.25,a b\n1.5,$x\n",
         "\ufeffPlates\r\n\r\nWidth [mm];label;\r\n250,0;a b;\r\n;;\r\n1500;$x;\r\n",
+        "# two plates\nwidth,label\n[cm],-\n25,a b\n150,$x\n",
         'label\twidth\n"a b"\t25 cm\n$x\t1,5 m\n',
     ],
 )
@@ -144,9 +145,11 @@ def test_the_report_draws_curves_or_a_heat_map(heights, kinds):
         ({"over": {"width": [1]}, "collect": ["aera"]}, "did you mean area?"),
         ({"over": {"width": [2, 1]}, "sample": {"count": 4}}, "lower end first"),
         ({"over": {name: {"from": 1, "to": 2, "count": 2000} for name in ("width", "height")}}, "4,000,000 cases"),
+        ({"cases": "faulty.csv"}, "faulty.csv:3: '#DIV/0!' is not a number"),
         ({"cases": "doubt.csv"}, "doubt.csv:2: the comma in 1,250"),
     ],
 )
 def test_mistakes_in_a_sweep_are_found_before_it_runs(keys, message):
+    Path("faulty.csv").write_text("width,height\n1,2\n#DIV/0!,2\n")
     Path("doubt.csv").write_text("width;height\n1,250;2\n")
     assert message in mistakes(flow(**keys))

@@ -10,6 +10,7 @@ import contextlib
 import logging
 import pickle
 import shutil
+import socket
 import tempfile
 import threading
 import time
@@ -32,12 +33,15 @@ class Cluster(Executor):
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise InputError("--scheduler needs dask.distributed", "pip install 'gustloom[cluster]'") from None
         try:
+            # A client would retry a refusal until its timeout, and hangs on closing after a malformed address.
+            socket.create_connection(get_address_host_port(address), _CONNECT_SECONDS).close()
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
-            cause = f"cannot reach a dask scheduler at {address}: {error.__cause__ or error}"
+            cause = f"cannot reach a dask scheduler at {address}: {error}"
             raise InputError(cause, "start one with `dask scheduler`, and give the address that it prints") from None
         self._address, self._run, self._closed = address, uuid.uuid4().hex, False
         self._sent: dict[str | Path, Any] = {}

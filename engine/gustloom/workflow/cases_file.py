@@ -15,6 +15,7 @@ from gustloom.workflow.document import Item, scalar
 _HEADING = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?", re.DOTALL)
 _WITH_COMMA = re.compile(r"[+-]?\d*,\d+(?:[eE][+-]?\d+)?(?:\s*[^\d\s,.].*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}(?!\d)")
+_REMARK = re.compile(r"#(?![A-Z])|```")  # but not a spreadsheet's #DIV/0! or #N/A
 _SEARCHED_ROWS = 50
 
 Row = tuple[int, list[str]]
@@ -39,6 +40,9 @@ def read_cases(path: Path, known: Collection[str]) -> list[dict[str, Item]]:
         raise InputError("no row names the params", f"head the columns with some of: {listing(known)}", Place(file))
     rows, index = places[scores.index(max(scores))]
     columns, body = headings(rows[index][1]), rows[index + 1 :]
+    if body and all(cell in ("", "-") or (cell[0], cell[-1]) == ("[", "]") for cell in body[0][1]):
+        units = [cell.strip("[]") for cell in body.pop(0)[1]] + [""] * len(columns)
+        columns = [(name, unit or below) for (name, unit), below in zip(columns, units, strict=False)]
     names = [name for name, _ in columns if name]
     if len(set(names)) < len(names) or not body:
         fault = "a column is given twice" if body else "there are no cases below the header"
@@ -74,4 +78,4 @@ def _rows(text: str, separator: str, file: str) -> list[Row]:
         rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
         raise InputError(f"cannot read this row: {error}", "check its quotes", Place(file, reader.line_num)) from error
-    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
+    return [(line, cells) for line, cells in rows if any(cells) and not _REMARK.match(cells[0])]
