@@ -203,6 +203,21 @@ def test_a_plugin_edited_under_a_running_program_leaves_no_old_result_under_the_
     assert gl.load("out")["t.area"] == 400
 
 
+def test_a_worker_refuses_a_plugin_that_was_edited_during_the_run(lab, write):
+    write("""
+        stages:
+          first: {use: lab.square, with: {x: 1}}
+          waits: {use: lab.square, with: {x: 2, gate_at: 2, gate: gate, log: log}}
+          cases: {sweep: {use: lab.square, over: {x: [3]}}}
+    """)
+    run = lab.start("gustloom", "run", "flow.yaml", "--out", "out", "-q", "--no-report")
+    until(calls)
+    (lab.folder / "lab_constants.py").write_text("FACTOR = 100")
+    Path("gate").touch()
+    assert run.wait(60) == 1
+    assert "its copy of lab_constants differs" in gl.load("out").error
+
+
 def test_a_class_of_the_program_goes_to_the_workers():
     class Where(gl.Task):
         n: int = gl.parameter()

@@ -49,6 +49,7 @@ class _Package:
     source: str  # of its Python files, which a worker's copy must match
     whole: str
     imports: frozenset[str]
+    is_own: bool  # it lies outside the folders that releases are installed in
     is_loaded_as_stored: bool  # false once a file has changed under this process, which may still run the old one
 
 
@@ -88,6 +89,7 @@ class Fingerprints:
         self._files: dict[tuple[Path, Stamp | None], str] = {}
         self._packages: dict[tuple[str, bool], _Package] = {}
         self._code: dict[str, str | None] = {}
+        self._reached: dict[str, dict[str, _Package]] = {}
         self._series: dict[int, tuple[Series, str]] = {}
 
     def key(self, kind: str, stage: Item, usage: Usage, shared: Shared) -> str | None:
@@ -111,7 +113,7 @@ class Fingerprints:
         if self._has_own_plugins:
             return False
         names = [None if is_given else _package_name(each) for each, is_given in usage.definitions.items()]
-        return all(name and self._package(name, True).is_loaded_as_stored for name in names)
+        return all(name and all(each.is_loaded_as_stored for each in self._reach(name).values()) for name in names)
 
     @functools.cached_property
     def _has_own_plugins(self) -> bool:
@@ -121,7 +123,8 @@ class Fingerprints:
     def sources(self, usage: Usage) -> dict[str, str]:
         """The packages whose Python source a worker must share with us."""
         names = [_package_name(each) for each, is_given in usage.definitions.items() if not is_given]
-        return {name: self.source_of(name) for name in (_ENGINE, *names) if name}
+        own = [other for name in names if name for other, each in self._reach(name).items() if each.is_own]
+        return {name: self.source_of(name) for name in (_ENGINE, *names, *own) if name}
 
     def source_of(self, name: str) -> str:
         return self._package(name, True).source
@@ -140,14 +143,20 @@ class Fingerprints:
         homes -= {*sys.stdlib_module_names, _ENGINE}
         return f"{owner and (owner.__module__, owner.__qualname__)} {[self._of_code(each) for each in sorted(homes)]}"
 
-    def _of_code(self, name: str) -> str:
-        """A package, and all that it imports that was not installed as a release."""
-        if name not in self._code:
+    def _reach(self, name: str) -> dict[str, _Package]:
+        """A package, what it imports, and what those import in turn unless they were installed as releases."""
+        if name not in self._reached:
             found, waiting = {name: self._package(name, True)}, [name]
-            while waiting and name != _ENGINE:
+            while waiting:
                 for other in sorted(found[waiting.pop()].imports - found.keys() - sys.stdlib_module_names - {_ENGINE}):
                     found[other] = self._package(other, False)
                     waiting.append(other)
+            self._reached[name] = found
+        return self._reached[name]
+
+    def _of_code(self, name: str) -> str:
+        if name not in self._code:
+            found = self._reach(name)
             sound = found[name].source and all(each.is_loaded_as_stored for each in found.values())
             self._code[name] = _digest([(other, each.whole) for other, each in found.items()]) if sound else None
         if (code := self._code[name]) is None:
@@ -156,8 +165,9 @@ class Fingerprints:
 
     def _package(self, name: str, whole: bool) -> _Package:
         if (name, whole) not in self._packages:
-            digests, imports, sound = {}, set[str](), True
+            digests, imports, sound, is_own = {}, set[str](), True, False
             for label, path in _files_of(name, whole):
+                is_own = _is_own(path)
                 try:
                     status = path.stat()
                     digests[label] = self._of_file(path, stamp_of(path))
@@ -167,10 +177,10 @@ class Fingerprints:
                     continue
                 changed = status.st_mtime if os.name == "nt" else status.st_ctime
                 sound &= not gustloom._IMPORTED_AT < changed <= time.time() + 60
-                for match in _IMPORT.findall(text) if whole or _is_own(path) else ():
+                for match in _IMPORT.findall(text) if whole or is_own else ():
                     imports.update(re.findall(r"(?:^|,)\s*(\w+)", b"".join(match).decode()))
             python = sorted(each for each in digests.items() if each[0].endswith((".py", ".pyc", ".so", ".pyd")))
-            package = _Package(_digest(python) if python else "", _digest(digests), frozenset(imports), sound)
+            package = _Package(_digest(python) if python else "", _digest(digests), frozenset(imports), is_own, sound)
             self._packages[name, whole] = package
         return self._packages[name, whole]
 
