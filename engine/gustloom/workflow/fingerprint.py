@@ -123,8 +123,12 @@ class Fingerprints:
     def sources(self, usage: Usage) -> dict[str, str]:
         """The packages whose Python source a worker must share with us."""
         names = [_package_name(each) for each, is_given in usage.definitions.items() if not is_given]
-        own = [other for name in names if name for other, each in self._reach(name).items() if each.is_own]
-        return {name: self.source_of(name) for name in (_ENGINE, *names, *own) if name}
+        return {
+            other: package.source
+            for name in filter(None, (_ENGINE, *names))
+            for other, package in self._reach(name).items()
+            if other == name or package.is_own
+        }
 
     def source_of(self, name: str) -> str:
         return self._package(name, True).source
