@@ -30,6 +30,7 @@ benchmarks: $(VENV)/.has-benchmark $(VENV)/.has-export
 	$(BIN)/python benchmarks/threads.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/export.py
+	$(BIN)/python benchmarks/studies.py
 
 # Installs the project, with one of its extras unless that is `base`.
 $(VENV)/.has-%: pyproject.toml

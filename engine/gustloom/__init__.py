@@ -4,6 +4,7 @@ The names here, and those in `gustloom.extend`, are public. They load on first u
 """
 
 import importlib
+import time
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -26,14 +27,17 @@ if TYPE_CHECKING:
     from gustloom.data.results import Result, StageResult, load
     from gustloom.errors import EndSimulation, InputError, ModelError, StepTooLong, warn
     from gustloom.exporting.targets import export
+    from gustloom.study.optimiser import optimize
     from gustloom.workflow.run import check, run
 
 __version__ = "0.1.0"
 
+_IMPORTED_AT = time.time()  # source that is newer than this may not be what the process runs
+
 __all__ = [
     "Array", "BooleanArray", "EndSimulation", "InputError", "IntegerArray", "Model", "ModelError", "Result", "Series",
     "Settings", "Signal", "StageResult", "StepTooLong", "Task", "check", "export", "hook", "input", "integrate",
-    "kernel", "load", "next_jump", "output", "parameter", "plugins", "run", "state", "table", "warn",
+    "kernel", "load", "next_jump", "optimize", "output", "parameter", "plugins", "run", "state", "table", "warn",
 ]  # fmt: skip
 
 _HOMES = {
@@ -56,6 +60,7 @@ _HOMES = {
     "data.results": ("Result", "StageResult", "load"),
     "errors": ("EndSimulation", "InputError", "ModelError", "StepTooLong", "warn"),
     "exporting.targets": ("export",),
+    "study.optimiser": ("optimize",),
     "workflow.run": ("check", "run"),
 }
 
