@@ -31,7 +31,7 @@ def gustloom(system: peers.System, steps: int, hermite: bool = False, **settings
     )
     seconds = statistics.median(ours(workflow)[0] for _ in range(9))
     with tempfile.TemporaryDirectory() as folder:
-        stage = gl.run(workflow, out=folder, report=False).stages["s"]
+        stage = gl.run(workflow, out=folder, report=False, cache=False).stages["s"]
         return stage.stats["steps"] + stage.stats["start_steps"], seconds, oscillator.error_of(stage)
 
 

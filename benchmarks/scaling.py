@@ -40,7 +40,7 @@ def saved(workflow: dict, folder: Path) -> Path:
 
 
 def command(workflow: dict, folder: Path) -> tuple[float, float]:
-    return child("-m", "gustloom", "run", saved(workflow, folder), "--quiet", "--out", folder / "out")
+    return child("-m", "gustloom", "run", saved(workflow, folder), "--quiet", "--no-cache", "--out", folder / "out")
 
 
 def memory(fmu: Path, folder: Path) -> None:
@@ -52,7 +52,7 @@ def memory(fmu: Path, folder: Path) -> None:
 def set_up(fmu: Path, folder: Path) -> None:
     def one_step(system: peers.System) -> float:
         path, began = saved(system.workflow(1, 1), folder), time.perf_counter()
-        assert gl.run(path, out=folder / "out", report=False).ok
+        assert gl.run(path, out=folder / "out", report=False, cache=False).ok
         return (time.perf_counter() - began) / len(system.fmus) * 1e3
 
     for title, *model in (("FMUs", fmu, "y", "u"), ("kernels", "signal.gain", "output", "input")):

@@ -22,7 +22,7 @@ def main() -> None:
             def microseconds(threads: int, work: int = work, steps: int = steps, used: dict = used) -> float:
                 models = {name: {"use": str(path), "with": {"work": work}} for name in system.fmus}
                 workflow = system.workflow(1 / steps, steps, scheme="jacobi", order=0, threads=threads, models=models)
-                stats = gl.run(workflow, out=f"{folder}/out", report=False).stages["s"].stats
+                stats = gl.run(workflow, out=f"{folder}/out", report=False, cache=False).stages["s"].stats
                 used[threads] = stats["threads"]
                 return stats["stepping_seconds"] / steps * 1e6
 

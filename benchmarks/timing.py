@@ -24,7 +24,9 @@ def ours(workflow: dict) -> tuple[float, gl.StageResult]:
     """The CPU seconds from a simulation's first row to its last, with the rows written, and its result."""
     moments = []
     with tempfile.TemporaryDirectory() as folder:
-        result = gl.run(workflow, out=folder, report=False, progress=lambda *_: moments.append(time.process_time()))
+        result = gl.run(
+            workflow, out=folder, report=False, cache=False, progress=lambda *_: moments.append(time.process_time())
+        )
     assert result.ok, result.error
     # The first call is before the models are set up, and the last after they are closed.
     return moments[-2] - moments[1], result.stages["s"]

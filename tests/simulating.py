@@ -23,7 +23,7 @@ def workflow(models, connect=(), stop=1, step=0.1, **settings):
 
 def attempt(*arguments, **settings):
     """The result of a simulation, as the stage `s`, whether or not it failed."""
-    return gl.run(workflow(*arguments, **settings), report=False, out=tempfile.mkdtemp(dir="."))
+    return gl.run(workflow(*arguments, **settings), report=False, out=tempfile.mkdtemp(dir="."), cache=False)
 
 
 def simulate(*arguments, **settings):

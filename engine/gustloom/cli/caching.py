@@ -19,7 +19,7 @@ class Action(enum.StrEnum):
 
 def cache(action: Annotated[Action, typer.Argument(help="`clear` removes every kept result.")] = Action.SHOW) -> None:
     """Show or clear the results that are kept for later runs."""
-    from gustloom.native.program import cache_folder
+    from gustloom.native.cache import cache_folder
     from gustloom.workflow.cache import clear, entries, results_folder
 
     if action is Action.CLEAR:

@@ -14,7 +14,6 @@ from typing import Any
 
 from gustloom.errors import log
 from gustloom.native import cache
-from gustloom.native.cache import cache_folder as cache_folder
 from gustloom.native.machine import STATUS_BITS, Entry
 from gustloom.native.sources import Sources
 from gustloom.native.structs import Layout, Struct, address_of, layout_of

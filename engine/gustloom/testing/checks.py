@@ -106,7 +106,7 @@ def _check_model(package: Package, model: ModelDefinition, step: float) -> None:
 
 
 def _stage(description: Mapping[str, Any], folder: Path) -> StageResult:
-    result = run({"stages": {"check": description}}, out=folder, report=False)
+    result = run({"stages": {"check": description}}, out=folder, report=False, cache=False)
     _require(result.ok, f"it failed: {result.error}")
     return result.stages["check"]
 

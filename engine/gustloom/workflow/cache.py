@@ -24,7 +24,7 @@ _DIGEST, _CHUNK = 32, 2**20
 
 
 def results_folder() -> Path:
-    from gustloom.native.program import cache_folder
+    from gustloom.native.cache import cache_folder
 
     return Path(os.environ.get("GUSTLOOM_RESULT_CACHE") or cache_folder() / "results").absolute()
 
