@@ -88,8 +88,10 @@ def test_expectations_compare_in_the_values_unit(limits, passes):
 
 
 @pytest.mark.parametrize("path", sorted(WORKFLOWS.glob("*.yaml")), ids=lambda path: path.name)
-def test_every_example_meets_its_expectations(path):
-    result = gl.run(path)
-    assert result.ok, result.error
+def test_every_example_meets_its_expectations(path, command):
+    code, printed = command("run", path, "--out", "out")
+    assert code == 0, printed
+    result = gl.load("out")
     assert result.expectations
     assert not result.warnings
+    assert all("seconds" in stage.stats for stage in result.stages.values())

@@ -114,7 +114,8 @@ class Runner:
                 self._run_stage(workflow, each, prefix)
 
         try:
-            records[0].stats |= loop.solve(one_pass, StageFailed)
+            outcome = loop.solve(one_pass, StageFailed)  # each pass gives the record new stats
+            records[0].stats |= outcome
         except BaseException as error:
             # Values from the middle of an iteration are no results.
             for each, record in zip(loop.stages, records, strict=True):
