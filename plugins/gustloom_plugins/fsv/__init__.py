@@ -1,0 +1,1 @@
+"""Validation of a simulation against measurements."""
