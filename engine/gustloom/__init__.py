@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         Array,
         BooleanArray,
         IntegerArray,
+        attachment,
         input,
         next_jump,
         output,
@@ -36,8 +37,9 @@ _IMPORTED_AT = time.time()  # source that is newer than this may not be what the
 
 __all__ = [
     "Array", "BooleanArray", "EndSimulation", "InputError", "IntegerArray", "Model", "ModelError", "Result", "Series",
-    "Settings", "Signal", "StageResult", "StepTooLong", "Task", "check", "export", "hook", "input", "integrate",
-    "kernel", "load", "next_jump", "optimize", "output", "parameter", "plugins", "run", "state", "table", "warn",
+    "Settings", "Signal", "StageResult", "StepTooLong", "Task", "attachment", "check", "export", "hook", "input",
+    "integrate", "kernel", "load", "next_jump", "optimize", "output", "parameter", "plugins", "run", "state", "table",
+    "warn",
 ]  # fmt: skip
 
 _HOMES = {
@@ -46,6 +48,7 @@ _HOMES = {
         "Array",
         "BooleanArray",
         "IntegerArray",
+        "attachment",
         "input",
         "next_jump",
         "output",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 import functools
 import math
+import re
 import types
 import typing
 from collections.abc import Iterable, Sequence
@@ -27,7 +28,7 @@ Shape: TypeAlias = int | str | tuple[int | str | None, ...] | None
 
 _SCALARS = {
     float: Kind.REAL, Signal: Kind.REAL, int: Kind.INTEGER, bool: Kind.BOOLEAN, str: Kind.TEXT, Path: Kind.FILE,
-    Series: Kind.SERIES,
+    Series: Kind.SERIES, bytes: Kind.ATTACHMENT,
 }  # fmt: skip
 _ARRAYS = {Array: Kind.REAL, np.ndarray: Kind.REAL, IntegerArray: Kind.INTEGER, BooleanArray: Kind.BOOLEAN}
 
@@ -90,6 +91,11 @@ def output(
     inputs = frozenset([depends_on] if isinstance(depends_on, str) else depends_on or ())
     facts = {"help": help, "like": like, "derivative_of": derivative_of, "discrete": discrete}
     return _field(Role.OUTPUT, unit, shape, depends_on is None, default=start, depends_on=inputs, **facts)
+
+
+def attachment(suffix: str, *, help: str = "") -> Any:
+    """The bytes of a file that a task adds to the results, as `STAGE.NAME` with this suffix."""
+    return _field(Role.OUTPUT, "", None, default=b"", help=help, suffix=suffix)
 
 
 def state(start: Any = None, unit: str = "", *, help: str = "", shape: Shape = None, like: str | None = None) -> Any:
@@ -179,6 +185,8 @@ def _fault(owner: Any, variable: Variable, declared: Declared) -> str | None:
         return f"unknown unit {variable.unit.name!r}"
     if variable.like and (variable.like not in others or others[variable.like].like or variable.unit):
         return "`like` stands in place of a unit, and names a field that has no `like` itself"
+    if (hint is bytes or variable.suffix) and not (hint is bytes and re.fullmatch(r"(\.\w+)+", variable.suffix)):
+        return 'an attachment is declared as `name: bytes = gl.attachment(".suffix")`'
     if variable.role not in owner._roles:
         return f"this kind of class has no {variable.role} fields"
     if variable.shape and hint in _SCALARS:

@@ -27,6 +27,7 @@ class Kind(enum.StrEnum):
     FILE = "file"
     SERIES = "series"
     SETTINGS = "settings"
+    ATTACHMENT = "attachment"  # the content of a file that a task adds to the results
     DATA = "data"  # lists and mappings, passed on as written
 
 
@@ -73,6 +74,7 @@ class Variable:
     depends_on: frozenset[str] = frozenset()  # the inputs that this output follows with no delay
     derivative_of: str | None = None
     hidden: bool = False  # from wildcards and help
+    suffix: str = ""  # of an attachment's file
     settings: Any = None  # the class of nested settings
 
     @property

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gustloom.component.signals import Series
+from gustloom.data.parts import part_of, split_part
 from gustloom.data.table_writer import write_series
 from gustloom.data.text import existing_file, read_text, shown
 from gustloom.errors import InputError, Place, suggest
@@ -39,6 +40,7 @@ class StageResult:
     connections: list[list[str]] = field(default_factory=list)
     table_file: str | None = None
     series_files: dict[str, str] = field(default_factory=dict)  # a task's outputs that are series
+    attachments: dict[str, str] = field(default_factory=dict)  # and those that are files, by their names in `folder`
     varied: list[str] = field(default_factory=list)  # the params of a sweep or an optimisation
     columns: list[str] = field(default_factory=list)  # those of a sweep's table that are series
     axis: str | None = None  # the param that they run over, in place of the case's number
@@ -95,28 +97,32 @@ class Result:
         return self.status == "ok"
 
     def __getitem__(self, reference: str) -> Any:
-        stage, name = self._find(reference)
-        return stage.values[name]
+        stage, name, keys = self._find(reference)
+        try:
+            return part_of(stage.values[name], keys, name)
+        except InputError as error:
+            raise KeyError(" ".join(str(error).split())) from None
 
     def unit(self, reference: str) -> str:
-        stage, name = self._find(reference)
+        stage, name, _ = self._find(reference)
         return stage.units.get(name, "")
 
     def series(self, reference: str) -> Series:
-        stage, name = self._find(reference, series=True)
+        stage, name, _ = self._find(reference, series=True)
         return stage.series(name)
 
-    def _find(self, reference: str, series: bool = False) -> tuple[StageResult, str]:
+    def _find(self, reference: str, series: bool = False) -> tuple[StageResult, str, list[str]]:
         """A nested stage is named `outer.inner`, so the longest name that fits wins."""
         known = {
             f"{stage.name}.{name}": (stage, name)
             for stage in sorted(self.stages.values(), key=lambda stage: len(stage.name))
             for name in (*stage.values, *((*stage.series_files, *stage.columns) if series else ()))
         }
-        if reference not in known:
+        whole, keys = (reference, []) if series else split_part(reference, known)
+        if whole not in known:
             why = f"the run failed: {self.error}" if self.error else suggest(reference, known, "the values")
             raise KeyError(f"no value {reference}; {why}")
-        return known[reference]
+        return (*known[whole], keys)
 
 
 def _read_table(path: Path, columns: list[str] | None, mixed: bool = False) -> polars.DataFrame:

@@ -16,7 +16,7 @@ from gustloom.component.units import BASES, Unit, dimension_of, parse_quantity, 
 from gustloom.errors import InputError, shorten, suggest
 
 _WORD = r"\w+(?:-\w+)*"
-_SUFFIX = r"\[[\d, ]*\]|\((?:[^()$]|\([^()$]*\))*\)"
+_SUFFIX = r"\[[\w, -]*\]|\((?:[^()$]|\([^()$]*\))*\)"
 REFERENCE = re.compile(rf"\$((?!\d){_WORD}(?:\.{_WORD}(?:{_SUFFIX})*)*)")
 _ATOM = r"(?:[^\W\d]|[°%]|\$(?!\w))++(?!\()(?:\^-?\d+(?:\.\d+)?|\d+)?"
 _UNIT = rf"(?:1/)?{_ATOM}(?:\s*[*/·]\s*(?!pi\b){_ATOM}|[.-]{_ATOM}|/\({_ATOM}(?:[*.·]{_ATOM})*\))*"

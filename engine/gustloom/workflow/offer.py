@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from gustloom.component.signals import Series
 from gustloom.component.units import parse_quantity
 from gustloom.component.variables import NUMERIC, Kind, Role, Variable
+from gustloom.data.parts import part_of, split_part
 from gustloom.errors import InputError
 from gustloom.workflow import arithmetic
 from gustloom.workflow.arithmetic import ANY_UNIT, Amount
@@ -57,6 +58,21 @@ class Offer:
     @property
     def is_series(self) -> bool:
         return self.recorded or self.variable.kind is Kind.SERIES
+
+
+def offer_named(name: str, offers: Mapping[str, Offer]) -> Offer | None:
+    """The offer of this name, which may be one entry of an array or a mapping."""
+    whole, keys = split_part(name, offers)
+    if not keys:
+        return offers.get(name)
+    variable, value = offers[whole].variable, offers[whole].value
+    if variable.kind is not Kind.DATA and len(keys) > len(variable.shape):
+        fix = f"give at most {len(variable.shape)} numbers in the brackets" if variable.shape else "drop the brackets"
+        raise InputError(f"{whole} has no part [{','.join(keys)}]", fix)
+    # A mapping with a unit holds numbers.
+    kind = Kind.REAL if variable.kind is Kind.DATA and variable.unit else variable.kind
+    part = replace(variable, name=name, kind=kind, shape=variable.shape[len(keys) :])
+    return Offer(part, value if value is PENDING else part_of(value, keys, whole))
 
 
 def calculated(text: str, operands: Mapping[str, Item]) -> Offer:

@@ -24,7 +24,7 @@ from gustloom.workflow.document import Item
 from gustloom.workflow.keys import NAME, Keys
 from gustloom.workflow.offer import PENDING as PENDING
 from gustloom.workflow.offer import Offer as Offer
-from gustloom.workflow.offer import calculated
+from gustloom.workflow.offer import calculated, offer_named
 from gustloom.workflow.usage import Stamp, Usage, stamp_of
 
 
@@ -156,12 +156,12 @@ class Scope:
             raise item.error(f"there is no stage {stage}", suggest(stage, self.stages, "the stages"))
         if (offers := self.stages[stage]) is None:
             raise AlreadyReported
-        if name not in offers:
+        if (offer := offer_named(name, offers)) is None:
             fix = _meant(name, offers, "its values")
             if any(offer.recorded for offer in offers.values()):
                 fix += " (a simulation offers only what is in its `record`)"
             raise item.error(f"the stage {stage} has no value {name}", fix)
-        return offers[name]
+        return offer
 
     def mapping(self, item: Item | None, what: str) -> dict[str, Item]:
         """The entries of a mapping, which may be empty or absent."""

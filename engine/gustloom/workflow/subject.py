@@ -10,10 +10,12 @@ from typing import Any
 
 from gustloom.component.units import Unit, conversion, parse_quantity, parse_unit
 from gustloom.component.variables import Bounds, Kind, Role, Variable
+from gustloom.data.parts import part_of, split_part
 from gustloom.errors import InputError, suggest
 from gustloom.study.sampling import Span
 from gustloom.workflow.document import Item
 from gustloom.workflow.keys import Keys
+from gustloom.workflow.offer import offer_named
 from gustloom.workflow.scope import PENDING, AlreadyReported, Offer, Scope
 from gustloom.workflow.stage import Stage
 from gustloom.workflow.usage import Usage
@@ -34,7 +36,8 @@ class Outcome:
 
     def value(self, name: str, unit: Unit | None) -> Any:
         """A value in this unit. Cases may differ in theirs, since a field with no unit takes the one given to it."""
-        value, own = self.values.get(name), self.units.get(name)
+        whole, keys = split_part(name, self.values)
+        value, own = part_of(self.values.get(whole), keys, whole), self.units.get(whole)
         if not (unit and own and own != unit.name and isinstance(value, float)):
             return value
         scale, offset = conversion(parse_unit(own), unit)
@@ -101,9 +104,9 @@ class Subject:
             raise item.error("status is the name of the table's last column", "rename the param")
 
     def offer(self, name: str, item: Item) -> Offer:
-        if name not in self.offers:
+        if (offer := offer_named(name, self.offers)) is None:
             raise item.error(f"{self.name} has no value {name}", suggest(name, self.offers, "its values"))
-        return self.offers[name]
+        return offer
 
     def column(self, name: str, items: Sequence[Item]) -> Variable | None:
         """How a parameter is tabulated: in its field's unit, or else in SI. None if its values are no numbers."""

@@ -187,7 +187,7 @@ class SweepStage(Stage):
         try:
             return [outcome.value(name, each.unit) for name, each in self._collected.items()], outcome.error
         except InputError as error:
-            return [None] * len(self._collected), f"its units differ from other cases': {error.problems[0].cause}"
+            return [None] * len(self._collected), f"it cannot be tabulated: {error.problems[0].cause}"
 
     def run(self, result: StageResult, runner: Runner) -> None:
         stats, (result.table_file,), first_error = result.stats, self.files(result.name), ""

@@ -23,7 +23,9 @@ class TaskStage(Stage):
     def __init__(self, scope: Scope, definition: TaskDefinition, given: dict[str, Item], place: Item) -> None:
         self.definition, self.binding = definition, Binding(scope, definition, given, place)
         variables = self.binding.reader.with_units()
-        self.offers = {name: Offer(variable) for name, variable in variables.items() if variable.role is Role.OUTPUT}
+        outputs = [variable for variable in variables.values() if variable.role is Role.OUTPUT]
+        self._attached = [variable for variable in outputs if variable.kind is Kind.ATTACHMENT]
+        self.offers = {variable.name: Offer(variable) for variable in outputs if variable.kind is not Kind.ATTACHMENT}
         if any(offer.variable.kind is Kind.FILE for offer in self.offers.values()):
             scope.shared.usage.repeatable = False  # the cache would bring back the name, and not the file
 
@@ -32,16 +34,22 @@ class TaskStage(Stage):
             name: f"{stage}.{name}.csv" for name, offer in self.offers.items() if offer.variable.kind is Kind.SERIES
         }
 
+    def _attachments(self, stage: str) -> dict[str, str]:
+        return {variable.name: f"{stage}.{variable.name}{variable.suffix}" for variable in self._attached}
+
     def files(self, name: str) -> list[str]:
-        return list(self._series_files(name).values())
+        return [*self._series_files(name).values(), *self._attachments(name).values()]
 
     def describe(self, result: StageResult) -> None:
         result.kind, result.use = "task", self.definition.name
+        result.attachments = self._attachments(result.name)
         result.parameters = plain({name: value for name, value in self.binding.values.items() if value is not PENDING})
         result.units = {name: offer.variable.unit.name for name, offer in self.offers.items() if offer.variable.unit}
 
     def run(self, result: StageResult, runner: Runner) -> None:
         outputs, files = self.definition.run(self.binding.values), self._series_files(result.name)
+        for name, file_name in result.attachments.items():
+            (result.folder / file_name).write_bytes(outputs[name])
         for name, offer in self.offers.items():
             if name in files:
                 self._store_series(result, name, files[name], outputs[name])
