@@ -12,7 +12,7 @@ from gustloom.component.definition import (
 )
 from gustloom.component.units import Unit, dimension_of, parse_unit
 from gustloom.component.variables import Bounds, Kind, Role, Variable
-from gustloom.data.text import existing_file
+from gustloom.data.text import existing_file, read_text
 from gustloom.errors import log, suggest
 from gustloom.exporting.package import Exposed, NativeModel, Options, Package
 from gustloom.exporting.recipe import Recipe
@@ -21,11 +21,11 @@ from gustloom.native import machine
 from gustloom.native.machine import Status
 from gustloom.native.portable import object_code, symbol_of
 from gustloom.native.program import Program, compile_program
-from gustloom.native.structs import Address, Struct, address_of
+from gustloom.native.structs import Address, IntegerMatrix, Integers, Matrix, Reals, Struct, address_of
 
 __all__ = [
-    "Abilities", "Address", "Bounds", "Definition", "Entries", "Exposed", "Kind", "ModelDefinition", "NativeModel",
-    "Options", "Package", "Port", "Program", "Recipe", "Role", "Session", "Setup", "Simulator", "Status", "Struct",
-    "TaskDefinition", "Unit", "Variable", "address_of", "compile_program", "dimension_of", "existing_file", "log",
-    "machine", "object_code", "parse_unit", "suggest", "symbol_of",
+    "Abilities", "Address", "Bounds", "Definition", "Entries", "Exposed", "IntegerMatrix", "Integers", "Kind", "Matrix",
+    "ModelDefinition", "NativeModel", "Options", "Package", "Port", "Program", "Reals", "Recipe", "Role", "Session",
+    "Setup", "Simulator", "Status", "Struct", "TaskDefinition", "Unit", "Variable", "address_of", "compile_program",
+    "dimension_of", "existing_file", "log", "machine", "object_code", "parse_unit", "read_text", "suggest", "symbol_of",
 ]  # fmt: skip
