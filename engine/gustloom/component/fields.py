@@ -163,6 +163,8 @@ def _with_kind(variable: Variable, hint: Any) -> Variable:
         variable = replace(variable, kind=_SCALARS[hint])
     elif origin in (list, Sequence) and arguments[0] is Signal:
         variable = replace(variable, kind=Kind.REAL, shape=variable.shape or (None,))
+    elif origin in (list, Sequence) and arguments[0] is Series:
+        variable = replace(variable, kind=Kind.SERIES, shape=(None,), default=variable.default or ())
     elif hint in _ARRAYS:
         variable = replace(variable, kind=_ARRAYS[hint], shape=variable.shape or (None,))
     elif is_subclass(hint, enum.Enum):
@@ -193,6 +195,8 @@ def _fault(owner: Any, variable: Variable, declared: Declared) -> str | None:
         return "a field with a shape is annotated gl.Array, gl.IntegerArray, gl.BooleanArray or list[gl.Signal]"
     if (hint is Signal or Signal in typing.get_args(hint)) and variable.role is not Role.INPUT:
         return "only an input is a gl.Signal"
+    if variable.kind is Kind.SERIES and variable.shape and variable.role is not Role.PARAMETER:
+        return "only a parameter is a list of series"
     for length in variable.shape:
         if isinstance(length, str) and (length not in others or declared.hints[length] is not int):
             return f"its shape names {length}, which is no integer parameter"

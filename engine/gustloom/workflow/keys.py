@@ -54,6 +54,12 @@ SERIES_FILE = {
     "time": Key("The time column, where its name does not show it.", _COLUMN),
     "unit": Key("The column's unit, where the file does not give it.", _TEXT),
     "decimal": Key("The decimal mark, where the file leaves it in doubt.", _one_of(".", ",")),
+    "dates": Key("The order in dates such as 03/04/2024, where it is in doubt.", _one_of("day-first", "month-first")),
+    "origin": Key("The date and time that is time zero, in place of the first row's.", _TEXT),
+    "missing": Key("What else stands for a missing value, such as -9999.", {"type": ["string", "number"]}),
+    "header": Key("The line or row that names the columns, or 0 for none.", {"type": ["integer", "string"]}),
+    "sheet": Key("The sheet of a workbook, by name or by number from 1.", _COLUMN),
+    "encoding": Key("The text's encoding, such as cp1251, where it is not detected.", _TEXT),
 }
 SERIES_INLINE = {
     "time": Key("The times, in seconds.", {"type": ["array", "string"]}, required=True),
