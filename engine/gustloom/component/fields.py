@@ -98,9 +98,17 @@ def attachment(suffix: str, *, help: str = "") -> Any:
     return _field(Role.OUTPUT, "", None, default=b"", help=help, suffix=suffix)
 
 
-def state(start: Any = None, unit: str = "", *, help: str = "", shape: Shape = None, like: str | None = None) -> Any:
-    """What else a model remembers from step to step."""
-    return _field(Role.STATE, unit, shape, default=start, help=help, like=like)
+def state(
+    start: Any = None,
+    unit: str = "",
+    *,
+    help: str = "",
+    shape: Shape = None,
+    like: str | None = None,
+    hidden: bool = False,
+) -> Any:
+    """What else a model remembers from step to step. If `hidden`, it is left out of help, wildcards and exports."""
+    return _field(Role.STATE, unit, shape, default=start, help=help, like=like, hidden=hidden)
 
 
 def next_jump() -> Any:

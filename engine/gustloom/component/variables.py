@@ -73,7 +73,7 @@ class Variable:
     discrete: bool = False  # a real that changes only in jumps
     depends_on: frozenset[str] = frozenset()  # the inputs that this output follows with no delay
     derivative_of: str | None = None
-    hidden: bool = False  # from wildcards and help
+    hidden: bool = False  # from wildcards, help and exports
     suffix: str = ""  # of an attachment's file
     settings: Any = None  # the class of nested settings
 

@@ -154,6 +154,8 @@ class Package:
             kinds = inspection.initial_kinds(self.definition.owner, self.values, variables)
         exposed = []
         for name, variable in variables.items():
+            if variable.hidden and name != self.next_jump():
+                continue
             value = self.values.get(name, variable.default)
             if variable.role is Role.PARAMETER and not has_numbers(variable):
                 exposed += _as_constant(variable, value)
