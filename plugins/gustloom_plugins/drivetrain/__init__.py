@@ -6,5 +6,6 @@ import gustloom as gl
 @gl.hook
 def gustloom_components() -> dict[str, str]:
     return {
-        "drivetrain.two_mass": f"{__name__}.components:TwoMass",
+        "drivetrain.two_mass": f"{__name__}.lumped:TwoMass",
+        "drivetrain.suspended_mass": f"{__name__}.lumped:SuspendedMass",
     }

@@ -1,10 +1,10 @@
-"""What the user sees."""
+"""Models of one or two coordinates."""
 
 import math
 
 import gustloom as gl
 
-# Inner steps are this share of the shaft's quickest time scale, which loses under a millionth of its energy a cycle.
+# Inner steps are this share of a model's quickest time scale, which loses under a millionth of its energy a cycle.
 _STEP_SHARE = 0.1
 
 
@@ -65,3 +65,44 @@ class TwoMass(gl.Model):
         twist_rate = self.rotor_speed - self.generator_speed / self.gear_ratio
         self.shaft_torque = self.stiffness * self.twist + self.damping * twist_rate
         self.absorbed_energy = self.stored_energy() - self.starting_energy + self.dissipated_energy
+
+
+class SuspendedMass(gl.Model):
+    """A mass on a spring, with a viscous damper and quadratic air drag.
+
+    The spring carries the weight, so the position is 0 at rest. The defaults are the anchor on the bench of Lüdecke et
+    al. (Energies 15, 2022, 1178), where force and motion are positive away from the stator.
+    """
+
+    mass: float = gl.parameter(1.1, "kg", above=0)
+    stiffness: float = gl.parameter(960.0, "N/m", min=0, help="Of all the springs together.")
+    damping: float = gl.parameter(0.06, "N*s/m", min=0)
+    drag_coefficient: float = gl.parameter(1.11, "1", min=0)
+    drag_area: float = gl.parameter(0.0144, "m^2", min=0)
+    air_density: float = gl.parameter(1.225, "kg/m^3", min=0)
+    force: gl.Signal = gl.input("N", help="In the direction of the position.")
+    position: float = gl.output("m", depends_on=(), help="From where it hangs at rest.")
+    velocity: float = gl.output("m/s", depends_on=(), derivative_of="position")
+    acceleration: float = gl.output("m/s^2", depends_on="force", derivative_of="velocity")
+
+    def drag_factor(self) -> float:
+        """The drag over the square of the speed (Lüdecke et al., eq. 4)."""
+        return self.air_density * self.drag_area * self.drag_coefficient / 2
+
+    def rates(self, elapsed: float, state: tuple[float, ...]) -> tuple[float, ...]:
+        position, velocity = state
+        resistance = (self.damping + self.drag_factor() * abs(velocity)) * velocity
+        return velocity, (self.force.at(elapsed) - self.stiffness * position - resistance) / self.mass
+
+    @gl.kernel
+    def step(self, time: float, dt: float) -> None:
+        # Drag stiffens with speed, which the force can raise within the step as far as its terminal value.
+        push = max(abs(self.force.value), abs(self.force.at(dt / 2)), abs(self.force.at(dt)))
+        push += self.stiffness * abs(self.position)
+        drag = 2 * max(self.drag_factor() * abs(self.velocity), math.sqrt(self.drag_factor() * push))
+        quickest = max(math.sqrt(self.stiffness / self.mass), (self.damping + drag) / self.mass, _STEP_SHARE / dt)
+        self.position, self.velocity = gl.integrate(self, (self.position, self.velocity), dt, _STEP_SHARE / quickest)
+
+    @gl.kernel
+    def update(self, time: float) -> None:
+        _, self.acceleration = self.rates(0.0, (self.position, self.velocity))
