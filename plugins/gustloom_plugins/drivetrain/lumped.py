@@ -6,6 +6,7 @@ import gustloom as gl
 
 # Inner steps are this share of a model's quickest time scale, which loses under a millionth of its energy a cycle.
 _STEP_SHARE = 0.1
+_FLOOR_PIECES = 16
 
 
 class TwoMass(gl.Model):
@@ -70,8 +71,8 @@ class TwoMass(gl.Model):
 class SuspendedMass(gl.Model):
     """A mass on a spring, with a viscous damper and quadratic air drag.
 
-    The spring carries the weight, so the position is 0 at rest. The defaults are the anchor on the bench of Lüdecke et
-    al. (Energies 15, 2022, 1178), where force and motion are positive away from the stator.
+    The defaults are the anchor on the bench of Lüdecke et al. (Energies 15, 2022, 1178). There the spring carries the
+    weight, so the position is 0 at rest, and force and motion are positive away from the stator.
     """
 
     mass: float = gl.parameter(1.1, "kg", above=0)
@@ -80,8 +81,10 @@ class SuspendedMass(gl.Model):
     drag_coefficient: float = gl.parameter(1.11, "1", min=0)
     drag_area: float = gl.parameter(0.0144, "m^2", min=0)
     air_density: float = gl.parameter(1.225, "kg/m^3", min=0)
+    gravity: float = gl.parameter(0.0, "m/s^2", help="Towards negative positions. 0 if the spring carries the weight.")
+    floor: float = gl.parameter(-math.inf, "m", help="The lowest position. The mass lands on it with no bounce.")
     force: gl.Signal = gl.input("N", help="In the direction of the position.")
-    position: float = gl.output("m", depends_on=(), help="From where it hangs at rest.")
+    position: float = gl.output("m", depends_on=(), help="From where it rests with no force and no gravity.")
     velocity: float = gl.output("m/s", depends_on=(), derivative_of="position")
     acceleration: float = gl.output("m/s^2", depends_on="force", derivative_of="velocity")
 
@@ -89,20 +92,35 @@ class SuspendedMass(gl.Model):
         """The drag over the square of the speed (Lüdecke et al., eq. 4)."""
         return self.air_density * self.drag_area * self.drag_coefficient / 2
 
+    def check(self) -> None:
+        if self.position < self.floor:
+            raise gl.InputError("the mass starts below its floor", f"give it a `position` of at least {self.floor:g} m")
+
     def rates(self, elapsed: float, state: tuple[float, ...]) -> tuple[float, ...]:
-        position, velocity = state
+        """The last of the state is the time into the step at which this piece of it began."""
+        position, velocity, began = state
         resistance = (self.damping + self.drag_factor() * abs(velocity)) * velocity
-        return velocity, (self.force.at(elapsed) - self.stiffness * position - resistance) / self.mass
+        push = self.force.at(began + elapsed) - self.stiffness * position - resistance
+        acceleration = push / self.mass - self.gravity
+        is_resting = position <= self.floor and velocity == 0
+        return velocity, max(acceleration, 0.0) if is_resting else acceleration, 0.0
 
     @gl.kernel
     def step(self, time: float, dt: float) -> None:
         # Drag stiffens with speed, which the force can raise within the step as far as its terminal value.
         push = max(abs(self.force.value), abs(self.force.at(dt / 2)), abs(self.force.at(dt)))
-        push += self.stiffness * abs(self.position)
+        push += self.stiffness * abs(self.position) + self.mass * abs(self.gravity)
         drag = 2 * max(self.drag_factor() * abs(self.velocity), math.sqrt(self.drag_factor() * push))
-        quickest = max(math.sqrt(self.stiffness / self.mass), (self.damping + drag) / self.mass, _STEP_SHARE / dt)
-        self.position, self.velocity = gl.integrate(self, (self.position, self.velocity), dt, _STEP_SHARE / quickest)
+        quickest = max(math.sqrt(self.stiffness / self.mass), (self.damping + drag) / self.mass)
+        # A landing is noticed at the end of a piece, so with a floor there are several.
+        pieces = _FLOOR_PIECES if self.floor > -math.inf else 1
+        piece = dt / pieces
+        for index in range(pieces):
+            state = (self.position, self.velocity, index * piece)
+            self.position, self.velocity, _ = gl.integrate(self, state, piece, _STEP_SHARE / max(quickest, 1e-9))
+            if self.position < self.floor:
+                self.position, self.velocity = self.floor, max(self.velocity, 0.0)
 
     @gl.kernel
     def update(self, time: float) -> None:
-        _, self.acceleration = self.rates(0.0, (self.position, self.velocity))
+        self.acceleration = self.rates(0.0, (self.position, self.velocity, 0.0))[1]

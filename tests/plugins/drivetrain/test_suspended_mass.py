@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from simulating import model, simulate
+from simulating import mistakes, model, simulate, workflow
 
 DRAG = 1.225 * 0.0144 * 1.11 / 2
 
@@ -33,3 +33,21 @@ def test_drag_opposes_the_motion_up_to_the_terminal_speed(force, step):
 def test_a_free_mass_coasts():
     time, position, _, _ = history(stiffness=0, damping=0, drag_area=0, velocity=3, position=1)
     np.testing.assert_allclose(position, 1 + 3 * time)
+
+
+FREE = {"stiffness": 0, "damping": 0, "drag_area": 0, "mass": 2, "gravity": 10}
+
+
+def test_a_dropped_mass_falls_freely_and_stays_on_the_floor():
+    time, position, velocity, acceleration = history(floor=-1, **FREE)
+    np.testing.assert_allclose(position, np.maximum(-5 * time**2, -1), atol=1e-12)
+    assert [velocity[-1], acceleration[-1]] == [0, 0]
+
+
+def test_it_lifts_off_when_the_force_exceeds_its_weight():
+    time, position, _, _ = history(floor=0, force={"time": [0, 2], "values": [0, 60]}, **FREE)
+    np.testing.assert_allclose(position, 15 / 6 * np.maximum(time - 2 / 3, 0) ** 3, atol=1e-6)
+
+
+def test_a_start_below_the_floor_is_refused():
+    assert "starts below its floor" in mistakes(workflow({"m": model("drivetrain.suspended_mass", floor=0.1)}))
