@@ -62,13 +62,13 @@ stages:
         - spatial.generator_angle -> angle_difference.a
         - torsional.generator_angle -> angle_difference.b
       record:
-        - full.mesh_force[1]
-        - spatial.mesh_force[1]
-        - torsional.mesh_force[1]
-        - spatial.mesh_force[3]
         - torsional.mesh_force[3]
-        - spatial.mesh_force[4]
+        - spatial.mesh_force[3]
+        - full.mesh_force[1]
         - torsional.mesh_force[4]
+        - spatial.mesh_force[4]
+        - torsional.mesh_force[1]
+        - spatial.mesh_force[1]
         - angle_difference.output
         - full.probe_x
         - full.probe_y
@@ -97,10 +97,10 @@ stages:
               - {body: gear2, mass_offset: 37 mm}
               - {body: gear3, mass_offset: 16 mm}
       record:
-        - gears.mesh_force[1]
-        - rotor.mesh_force[1]
         - gears.mesh_force[4]
         - rotor.mesh_force[4]
+        - gears.mesh_force[1]
+        - rotor.mesh_force[1]
         - rotor.rotor_speed
         - gears.rotor_speed
         - gears.probe_x
@@ -117,8 +117,8 @@ stages:
       connect:
         - inertia_force.value -> shaken.nacelle_force_x
       record:
-        - shaken.mesh_force[1]
         - shaken.mesh_force[4]
+        - shaken.mesh_force[1]
         - shaken.bearing_force_x[1]
 
   sun_mesh:

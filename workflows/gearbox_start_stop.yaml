@@ -18,7 +18,7 @@ stages:
   turbine:
     simulate:
       stop: $emergency + 14 s
-      step: 1 ms
+      step: 0.5 ms
       models:
         rotor: {use: vawt.rotor, with: {radius: 30 m, height: 60 m, wind_speed: $wind_speed}}
         by_angle: {use: drivetrain.gearbox}

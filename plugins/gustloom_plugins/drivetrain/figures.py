@@ -16,9 +16,9 @@ _GREY = "#999"
 
 def figures_of(stage: gl.StageResult) -> list[Figure]:
     if gearboxes := [name for name, model in stage.models.items() if model["use"] == "drivetrain.gearbox"]:
-        from gustloom_plugins.drivetrain.motion_figures import orbits, spectra
+        from gustloom_plugins.drivetrain.motion_figures import mesh_forces, orbits
 
-        return [*spectra(stage, gearboxes), *orbits(stage, gearboxes)] if stage.table_file else []
+        return [*mesh_forces(stage, gearboxes), *orbits(stage, gearboxes)] if stage.table_file else []
     draw = {"drivetrain.modes": _modes, "drivetrain.campbell": _campbell, "drivetrain.fatigue": _load_spectrum}
     return [draw[stage.use](stage)] if stage.use in draw else []
 

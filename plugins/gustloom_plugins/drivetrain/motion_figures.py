@@ -13,7 +13,7 @@ from gustloom_plugins.drivetrain.figures import Figure, figure, rounded, text
 from gustloom_plugins.drivetrain.tasks import Modes
 
 _MOST_FIGURES, _MOST_POINTS, _FEWEST_ROWS = 8, 2000, 256
-_SLICES, _SLICE_ROWS = 120, 512
+_SLICES, _SLICE_ROWS, _CLOSE_ROWS = 120, 512, 400
 _ELEMENTS = {
     "bodies": elements.Body, "shafts": elements.Shaft, "bearings": elements.Bearing,
     "planetary_stages": elements.PlanetaryStage, "parallel_stages": elements.ParallelStage,
@@ -75,9 +75,14 @@ def _spectrogram(series: gl.Series, title: str) -> Figure:
     return figure(title, [trace], "time (s)", "frequency (Hz)")
 
 
-def spectra(stage: gl.StageResult, gearboxes: list[str]) -> list[Figure]:
-    """A spectrum for each recorded mesh, which the gearboxes share. One whose speed changes gets a spectrogram."""
-    steady: dict[str, list[Figure]] = {}
+def _close_up(series: gl.Series, name: str) -> Figure:
+    time, samples = series.time[-_CLOSE_ROWS:], series.values[-_CLOSE_ROWS:]
+    return {"x": rounded(time, 10), "y": rounded(samples), "name": text(name), "mode": "lines", "line": {"width": 1}}
+
+
+def mesh_forces(stage: gl.StageResult, gearboxes: list[str]) -> list[Figure]:
+    """A close-up and a spectrum of each recorded mesh, shared by the gearboxes; or a spectrogram if speed changes."""
+    steady: dict[str, dict[str, gl.Series]] = {}
     figures: list[Figure] = []
     for gearbox in gearboxes:
         for number, mesh in enumerate(_mesh_names(stage.models[gearbox]["parameters"]), 1):
@@ -88,11 +93,19 @@ def spectra(stage: gl.StageResult, gearboxes: list[str]) -> list[Figure]:
             if _changes_speed(stage, gearbox):
                 figures.append(_spectrogram(series, f"{gearbox}: the force in {mesh}"))
             else:
-                steady.setdefault(mesh, []).append(_spectrum(series, gearbox) | {"showlegend": True})
-    return figures + [
-        figure(f"Spectrum of the force in {mesh}", traces, "frequency (Hz)", "amplitude (N)", yaxis={"type": "log"})
-        for mesh, traces in steady.items()
-    ]
+                steady.setdefault(mesh, {})[gearbox] = series
+    for mesh, forces in steady.items():
+        ends, spectra = (
+            [draw(series, name) | {"showlegend": True} for name, series in forces.items()]
+            for draw in (_close_up, _spectrum)
+        )
+        figures += [
+            figure(f"The force in {mesh}, close up", ends, "time (s)", "N"),
+            figure(
+                f"Spectrum of the force in {mesh}", spectra, "frequency (Hz)", "amplitude (N)", yaxis={"type": "log"}
+            ),
+        ]
+    return figures
 
 
 def orbits(stage: gl.StageResult, gearboxes: list[str]) -> list[Figure]:

@@ -15,7 +15,7 @@ def test_a_spectrum_and_an_orbit_show_what_was_recorded():
     record = ["g.mesh_force[4]", "g.probe_x", "g.probe_y"]
     stage = simulate({"g": model("drivetrain.gearbox", damping_ratio=0.5, **values)}, stop=4, step=1e-3, record=record)
     figures = titled(stage)
-    assert list(figures) == ["Spectrum of the force in stage23", "Orbit of gear3"]
+    assert list(figures) == ["The force in stage23, close up", "Spectrum of the force in stage23", "Orbit of gear3"]
     (spectrum,) = figures["Spectrum of the force in stage23"]
     assert spectrum["x"][np.argmax(spectrum["y"])] == pytest.approx(34.654, abs=0.25)
     assert max(spectrum["y"]) == pytest.approx(np.ptp(stage.series("g.mesh_force[4]").values[-500:]) / 2, rel=0.2)
