@@ -76,7 +76,7 @@ def _spectrogram(series: gl.Series, title: str) -> Figure:
 
 
 def _close_up(series: gl.Series, name: str) -> Figure:
-    time, samples = series.time[-_CLOSE_ROWS:], series.values[-_CLOSE_ROWS:]
+    time, samples = (column[len(series) // 2 :][:_CLOSE_ROWS] for column in (series.time, series.values))
     return {"x": rounded(time, 10), "y": rounded(samples), "name": text(name), "mode": "lines", "line": {"width": 1}}
 
 
