@@ -1,6 +1,11 @@
 # The FMUs that `make fmus` builds into fmus/dist, for FMI 2 and FMI 3. Every component has an entry; a test sees to it.
 # `use` is a component or a workflow, and `with` is as for --set. `test` adds values under which the tests drive it.
 # A component that has no numeric output is listed with `no_scalar_form` and the reason.
+drivetrain_campbell: {use: drivetrain.campbell}
+drivetrain_fatigue: {use: drivetrain.fatigue, with: {data: {file: ../workflows/wind_steps.csv}}}
+drivetrain_gearbox: {use: drivetrain.gearbox, test: {rotor_torque: 15000, generator_torque: 400, initial_speed: 0.6}}
+drivetrain_modes: {use: drivetrain.modes}
+drivetrain_suspended_mass: {use: drivetrain.suspended_mass, test: {force: -2}}
 drivetrain_two_mass: {use: drivetrain.two_mass, test: {rotor_torque: 300, generator_torque: 100, rotor_speed: 10}}
 generator_pmsg_dq: {use: generator.pmsg_dq, test: {speed: 17, torque_demand: 500}}
 signal_constant: {use: signal.constant, test: {value: 3}}

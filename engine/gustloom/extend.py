@@ -12,8 +12,8 @@ from gustloom.component.definition import (
 )
 from gustloom.component.units import Unit, dimension_of, parse_unit
 from gustloom.component.variables import Bounds, Kind, Role, Variable
-from gustloom.data.text import existing_file, read_text
-from gustloom.errors import log, suggest
+from gustloom.data.text import existing_file, read_text, shown
+from gustloom.errors import Place, listing, log, suggest
 from gustloom.exporting.package import Exposed, NativeModel, Options, Package
 from gustloom.exporting.recipe import Recipe
 from gustloom.exporting.session import Session
@@ -25,7 +25,8 @@ from gustloom.native.structs import Address, IntegerMatrix, Integers, Matrix, Re
 
 __all__ = [
     "Abilities", "Address", "Bounds", "Definition", "Entries", "Exposed", "IntegerMatrix", "Integers", "Kind", "Matrix",
-    "ModelDefinition", "NativeModel", "Options", "Package", "Port", "Program", "Reals", "Recipe", "Role", "Session",
-    "Setup", "Simulator", "Status", "Struct", "TaskDefinition", "Unit", "Variable", "address_of", "compile_program",
-    "dimension_of", "existing_file", "log", "machine", "object_code", "parse_unit", "read_text", "suggest", "symbol_of",
+    "ModelDefinition", "NativeModel", "Options", "Package", "Place", "Port", "Program", "Reals", "Recipe", "Role",
+    "Session", "Setup", "Simulator", "Status", "Struct", "TaskDefinition", "Unit", "Variable", "address_of",
+    "compile_program", "dimension_of", "existing_file", "listing", "log", "machine", "object_code", "parse_unit",
+    "read_text", "shown", "suggest", "symbol_of",
 ]  # fmt: skip

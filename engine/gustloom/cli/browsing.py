@@ -47,6 +47,7 @@ def _rows(variable: Variable, prefix: str) -> list[tuple[str, ...]]:
     shape = f"[{','.join(str(length or ':') for length in variable.shape)}]" if variable.shape else ""
     unit = str(variable.unit or (f"as {variable.like}" if variable.like else ""))
     kind = "|".join(variable.choices) or ("" if variable.kind is Kind.REAL and unit else variable.kind)
+    kind += "|file" if variable.choices and variable.kind is Kind.FILE else ""
     has_default = variable.default is not None and (variable.role is not Role.OUTPUT or bool(plain(variable.default)))
     default = "required" if variable.required else f"= {quantity(plain(variable.default))}" if has_default else ""
     notes = [

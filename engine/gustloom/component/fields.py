@@ -164,6 +164,10 @@ def declared_in(owner: Any) -> Declared:
 
 def _with_kind(variable: Variable, hint: Any) -> Variable:
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    names = [name for each in arguments if typing.get_origin(each) is Literal for name in typing.get_args(each)]
+    if origin is typing.Union and names and Path in arguments:
+        choices = {str(name): name for name in names}
+        return replace(variable, kind=Kind.FILE, choices=choices, optional=type(None) in arguments)
     if origin in (typing.Union, types.UnionType) and len(arguments) == 2 and type(None) in arguments:
         (inner,) = (argument for argument in arguments if argument is not type(None))
         return replace(_with_kind(variable, inner), optional=True, default=variable.default)

@@ -219,7 +219,7 @@ class Package:
 def _as_constant(variable: Variable, value: Any) -> list[Exposed]:
     """A parameter that is no number of a fixed shape, if a constant can still show it."""
     if variable.kind in (Kind.TEXT, Kind.FILE, Kind.CHOICE) and value is not None:
-        text = value.name if variable.kind is Kind.FILE else str(getattr(value, "name", value))
+        text = str(getattr(value, "name", value))
         variable = replace(variable, kind=Kind.TEXT, default=text, choices={})
     elif variable.kind in (Kind.REAL, Kind.INTEGER, Kind.BOOLEAN) and value is not None and 0 < np.size(value) <= 1000:
         variable = replace(variable, shape=np.shape(value), default=value)

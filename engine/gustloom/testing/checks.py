@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from gustloom.component.definition import ModelDefinition, TaskDefinition
+from gustloom.component.signals import Series
 from gustloom.component.variables import Kind, Role
 from gustloom.data.results import StageResult
 from gustloom.exporting.package import Package
@@ -71,7 +72,8 @@ def _require_same(first: Mapping[str, Any], second: Mapping[str, Any], fault: st
 
 def _check_task(task: TaskDefinition, values: Mapping[str, Any]) -> None:
     def outputs() -> dict[str, str]:
-        return {name: repr(plain(getattr(value, "values", value))) for name, value in task.run(values).items()}
+        given = task.run(values).items()
+        return {name: repr(plain(value.values if isinstance(value, Series) else value)) for name, value in given}
 
     _require_same(outputs(), outputs(), "differs between two runs; seed what is random, and keep nothing in the class")
 

@@ -111,7 +111,7 @@ class Values:
         if variable.kind is Kind.SETTINGS:
             return self._settings(variable, item)
         if variable.kind is Kind.FILE:
-            return self._file(item)
+            return self._name_or_file(variable, item) if variable.choices else self._file(item)
         if variable.kind is Kind.TEXT:
             return self.scope.text(item, "it")
         if variable.kind is Kind.CHOICE:
@@ -218,6 +218,19 @@ class Values:
         path = self.scope.shared.file(self.scope.text(found, "a file's name"), found.folder)
         self.scope.shared.reads(path)
         return path
+
+    def _name_or_file(self, variable: Variable, item: Item) -> Any:
+        text = self.scope.text(item, "a name or a file")
+        for name, choice in variable.choices.items():
+            if name.lower() == text.lower().replace(" ", ""):
+                return choice
+        try:
+            return self._file(item)
+        except InputError:
+            if any(mark in text for mark in "./\\"):
+                raise
+            fix = f"give a file, or one of {listing(variable.choices)}"
+            raise item.error(f"{item.describe()} is neither a known name nor a file", fix) from None
 
     def is_series(self, item: Item) -> bool:
         value = self.scope.resolved(item).value
