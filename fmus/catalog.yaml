@@ -7,6 +7,22 @@ drivetrain_gearbox: {use: drivetrain.gearbox, test: {rotor_torque: 15000, genera
 drivetrain_modes: {use: drivetrain.modes}
 drivetrain_suspended_mass: {use: drivetrain.suspended_mass, test: {force: -2}}
 drivetrain_two_mass: {use: drivetrain.two_mass, test: {rotor_torque: 300, generator_torque: 100, rotor_speed: 10}}
+em_actuator:
+  use: em.actuator
+  with: &lid
+    refinement: 0.5
+    geometry:
+      axisymmetric: true
+      coils: [{name: winding, current: 1}]
+      regions:
+        - {name: air, material: air, rectangle: [0, -0.2, 0.2, 0.2]}
+        - {name: side, coil: winding, turns: 500, rectangle: [0.01, -0.02, 0.03, 0]}
+        - {name: lid, material: st37, moving: true, rectangle: [0, 0.2e-1, 0.03, 0.03]}
+  test: {current: 2}
+em_solve: {use: em.solve, with: *lid}
+em_tabulate: {use: em.tabulate, with: {<<: *lid, positions: [-0.005, 0, 0.005], currents: [0, 1, 2]}}
+em_ucore: {use: em.ucore, test: {current: 2}}
+em_ucore_static: {use: em.ucore_static}
 generator_pmsg_dq: {use: generator.pmsg_dq, test: {speed: 17, torque_demand: 500}}
 signal_constant: {use: signal.constant, test: {value: 3}}
 signal_gain: {use: signal.gain, test: {gain: 2, input: 3}}

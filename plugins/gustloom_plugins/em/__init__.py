@@ -1,1 +1,28 @@
 """Two-dimensional finite-element magnetics."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import gustloom as gl
+
+
+@gl.hook
+def gustloom_components() -> dict[str, str]:
+    return {
+        "em.solve": f"{__name__}.components:Solve",
+        "em.actuator": f"{__name__}.actuator:Actuator",
+        "em.ucore_static": f"{__name__}.bench:UCoreStatic",
+        "em.ucore": f"{__name__}.bench:UCore",
+        "em.tabulate": f"{__name__}.reduced:Tabulate",
+        "em.tabulated": f"{__name__}.reduced:Tabulated",
+    }
+
+
+@gl.hook
+def gustloom_figures(stage: gl.StageResult) -> list[dict[str, Any]]:
+    if not (stage.use or "").startswith("em."):
+        return []
+    from gustloom_plugins.em.figures import figures_of
+
+    return figures_of(stage)

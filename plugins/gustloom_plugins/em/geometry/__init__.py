@@ -1,0 +1,1 @@
+"""From outlines and files to a mesh."""
