@@ -9,11 +9,22 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.cpython.unsafe.tuple import tuple_setitem
-from numba.extending import intrinsic
+from numba.extending import intrinsic, models, register_model
 
 from gustloom.native import machine
 
 _WORD, _DOUBLE, _SINGLE = ir.IntType(64), ir.DoubleType(), ir.FloatType()
+_VECTOR = ir.VectorType(_DOUBLE, machine.LANES)
+
+
+class _LanesType(types.Type):
+    pass
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
 
 
 def _twin(signature: Any, emit: Callable[..., Any]) -> Any:
@@ -56,6 +67,13 @@ def _wide_product(builder: Any, *words: Any) -> Any:
     return cgutils.pack_array(builder, [builder.trunc(half, _WORD) for half in (builder.lshr(total, wide(64)), total)])
 
 
+def _less_multiple(builder: Any, lanes: Any, factor: Any, others: Any) -> Any:
+    index = ir.IntType(32)
+    first = builder.insert_element(_VECTOR(ir.Undefined), factor, index(0))
+    factors = builder.shuffle_vector(first, first, ir.VectorType(index, machine.LANES)(None))
+    return builder.fsub(lanes, builder.fmul(factors, others, flags=["contract"]), flags=["contract"])
+
+
 def _ticks(builder: Any) -> Any:
     counter = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_WORD, []), "llvm.readcyclecounter")
     return builder.call(counter, [])
@@ -75,7 +93,7 @@ def _call(typing: Any, function: Any, *arguments: Any) -> Any:
     return types.int64(types.int64, types.StarArgTuple.from_types(kinds)), generate
 
 
-_integer, _real = types.int64, types.float64
+_integer, _real, _lanes = types.int64, types.float64, _LanesType("lanes")
 
 TWINS: dict[Any, Any] = {
     machine.read_real: _twin(_real(_integer), _load(_DOUBLE)),
@@ -84,6 +102,9 @@ TWINS: dict[Any, Any] = {
     machine.write_integer: _twin(types.none(_integer, _integer), _store),
     machine.read_single: _twin(types.float32(_integer), _load(_SINGLE)),
     machine.write_single: _twin(types.none(_integer, types.float32), _store),
+    machine.read_lanes: _twin(_lanes(_integer), _load(_VECTOR)),
+    machine.write_lanes: _twin(types.none(_integer, _lanes), _store),
+    machine.less_multiple: _twin(_lanes(_lanes, _real, _lanes), _less_multiple),
     machine.copy_bytes: _twin(types.none(_integer, _integer, _integer), _copy),
     machine.call: _call,
     machine.ticks: _twin(_integer(), _ticks),

@@ -20,6 +20,9 @@ class Status(enum.IntEnum):
     FAILED = 3
 
 
+LANES = 8
+Lanes = tuple[float, ...]
+
 STATUS_BITS = 8
 STATUS_MASK = (1 << STATUS_BITS) - 1
 
@@ -28,29 +31,43 @@ Entry = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_double, ctypes.
 
 
 def read_real(address: int) -> float:
-    return ctypes.c_double.from_address(address).value
+    return ctypes.c_double.from_address(int(address)).value
 
 
 def write_real(address: int, value: float) -> None:
-    ctypes.c_double.from_address(address).value = value
+    ctypes.c_double.from_address(int(address)).value = value
 
 
 def read_integer(address: int) -> int:
-    return ctypes.c_int64.from_address(address).value
+    return ctypes.c_int64.from_address(int(address)).value
 
 
 def write_integer(address: int, value: int) -> None:
-    ctypes.c_int64.from_address(address).value = value
+    ctypes.c_int64.from_address(int(address)).value = value
 
 
 def read_single(address: int) -> float:
     """Read a 32-bit float."""
-    return ctypes.c_float.from_address(address).value
+    return ctypes.c_float.from_address(int(address)).value
 
 
 def write_single(address: int, value: float) -> None:
     """Write a 32-bit float."""
-    ctypes.c_float.from_address(address).value = value
+    ctypes.c_float.from_address(int(address)).value = value
+
+
+def read_lanes(address: int) -> Lanes:
+    """`LANES` reals in a row, as one value for the processor's vector instructions."""
+    return tuple((ctypes.c_double * LANES).from_address(int(address)))
+
+
+def write_lanes(address: int, lanes: Lanes) -> None:
+    (ctypes.c_double * LANES).from_address(int(address))[:] = lanes
+
+
+def less_multiple(lanes: Lanes, factor: float, others: Lanes) -> Lanes:
+    """`lanes - factor * others`. Whether that is rounded once or twice depends on the processor."""
+    return tuple(each - factor * other for each, other in zip(lanes, others, strict=True))
 
 
 def copy_bytes(target: int, source: int, count: int) -> None:

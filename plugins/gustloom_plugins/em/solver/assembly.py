@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gustloom.extend import Integers, Matrix, Program, Reals, Struct, compile_program
+from gustloom.extend import IntegerMatrix, Integers, Matrix, Program, Reals, Struct, compile_program
 from gustloom_plugins.em.curves import KNOTS, MU_0
 from gustloom_plugins.em.device import Material
 from gustloom_plugins.em.solver.elements import LINEAR, QUADRATIC
@@ -49,7 +49,7 @@ class Assembly(Struct):
         self.spacings = np.array([each.spacing for each in curves])
         self.cubics = np.vstack([np.empty((0, 5)), *(each.cubics for each in curves)])
         self.remanences, self.sums = np.zeros_like(quadrature.points), np.zeros(len(Loads._fields))
-        self.matrices = np.empty((len(of_elements), quadrature.elements.shape[1] ** 2))
+        self.matrices = np.empty((len(of_elements), math.comb(quadrature.elements.shape[1] + 1, 2)))
 
     def reaction_to(self, potential: Reals) -> Reals:
         """The nodal currents that hold this field. It also sets `energy` and `coenergy`."""
@@ -58,7 +58,7 @@ class Assembly(Struct):
         return self.reaction
 
     def tangent_at(self, potential: Reals) -> Matrix:
-        """Each element's matrix, as a row. The next call overwrites them."""
+        """The upper triangle of each element's matrix, as a row. The next call overwrites them."""
         self.potential = potential
         _program().run("linearise", self)
         return self.matrices
@@ -70,74 +70,97 @@ class Assembly(Struct):
         return Loads(*self.sums.tolist())
 
 
-def _curl_of(self: Quadrature, field: Reals, element: int, point: int, local: tuple[int, ...]) -> tuple[float, float]:
+class _Tables(NamedTuple):
+    """What the loops read. Held in the struct, each would be looked up again after every write."""
+
+    elements: IntegerMatrix
+    curls: Matrix
+    volumes: Reals
+    reluctivities: Reals
+    curve_numbers: Integers
+    spacings: Reals
+    cubics: Matrix
+
+
+def _tables(self: Assembly) -> _Tables:
+    mesh = self.quadrature
+    return _Tables(mesh.elements, mesh.curls, mesh.volumes, self.reluctivities, self.curve_numbers, self.spacings, self.cubics)
+
+
+def _curl_of(tables: _Tables, field: Reals, element: int, point: int, local: tuple[int, ...]) -> tuple[float, float]:
     along_x = along_y = 0.0
     for index in range(len(local)):
-        value = field[max(self.elements[element, index], 0)]
-        along_x += self.curls[point, index] * value
-        along_y += self.curls[point, len(local) + index] * value
+        value = field[max(tables.elements[element, index], 0)]
+        along_x += tables.curls[point, index] * value
+        along_y += tables.curls[point, len(local) + index] * value
     return along_x, along_y
 
 
-def _response(self: Assembly, element: int, squared: float) -> tuple[float, float, float]:
-    """H/B, dH/dB and the energy density, where the flux density has this square."""
-    number = self.curve_numbers[element]
+def _response(tables: _Tables, element: int, squared: float) -> tuple[float, float, float]:
+    """H/B, (dH/dB - H/B) / B^2 and the energy density, where the flux density has this square."""
+    number = tables.curve_numbers[element]
     if number < 0:
-        reluctivity = self.reluctivities[element]
-        return reluctivity, reluctivity, reluctivity * squared / 2
-    size, spacing = math.sqrt(squared), self.spacings[number]
+        reluctivity = tables.reluctivities[element]
+        return reluctivity, 0.0, reluctivity * squared / 2
+    size, spacing = math.sqrt(squared) + 1e-100, tables.spacings[number]
     knot = int(size / spacing) if size < spacing * (KNOTS - 1) else KNOTS - 1
-    row, past = self.cubics[number * KNOTS + knot], size - knot * spacing
-    strength = row[0] + past * (row[1] + past * (row[2] + past * row[3]))
-    slope = row[1] + past * (2 * row[2] + past * 3 * row[3])
-    energy = row[4] + past * (row[0] + past * (row[1] / 2 + past * (row[2] / 3 + past * row[3] / 4)))
-    return strength / size if size > 1e-100 else slope, slope, energy
+    row, past, inverse = tables.cubics[max(number * KNOTS + knot, 0)], size - knot * spacing, 1 / size
+    across = inverse * (row[0] + past * (row[1] + past * (row[2] + past * row[3])))
+    along = row[1] + past * (2 * row[2] + past * 3 * row[3])
+    energy = row[4] + past * (row[0] + past * (row[1] / 2 + past * (row[2] * (1 / 3) + past * row[3] / 4)))
+    return across, (along - across) * inverse * inverse, energy
 
 
 def _add_reactions(self: Assembly, local: tuple[int, ...]) -> None:
-    quadrature, size, count = self.quadrature, len(local), len(local) // 2
-    elements, curls, reaction, potential = quadrature.elements, quadrature.curls, self.reaction, self.potential
+    tables, size, count = _tables(self), len(local), len(local) // 2
+    curls, reaction, potential, remanences = tables.curls, self.reaction, self.potential, self.remanences
     energy = product = 0.0
-    for element in range(len(elements)):
-        for point in range(element * count, (element + 1) * count):
-            flux_x, flux_y = _curl_of(quadrature, potential, element, point, local)
-            own_x, own_y = flux_x - self.remanences[point, 0], flux_y - self.remanences[point, 1]
-            reluctivity, _, density = _response(self, element, own_x * own_x + own_y * own_y)
-            volume = quadrature.volumes[point]
+    for element in range(len(tables.elements)):
+        for place in range(count):
+            point = max(element * count + place, 0)
+            flux_x, flux_y = _curl_of(tables, potential, element, point, local)
+            own_x, own_y = flux_x - remanences[point, 0], flux_y - remanences[point, 1]
+            reluctivity, _, density = _response(tables, element, own_x * own_x + own_y * own_y)
+            volume = tables.volumes[point]
             strength_x, strength_y = volume * reluctivity * own_x, volume * reluctivity * own_y
             energy += volume * density
             product += strength_x * flux_x + strength_y * flux_y
             for index in range(size):
                 share = curls[point, index] * strength_x + curls[point, size + index] * strength_y
-                reaction[max(elements[element, index], 0)] += share
+                reaction[max(tables.elements[element, index], 0)] += share
     self.energy, self.coenergy = energy, product - energy
 
 
+def _tensor(tables: _Tables, potential: Reals, element: int, point: int, local: tuple[int, ...]) -> tuple[float, float, float]:
+    """The xx, xy and yy entries of dH/dB at a point, times its volume."""
+    flux_x = flux_y = 0.0
+    if tables.curve_numbers[element] >= 0:
+        flux_x, flux_y = _curl_of(tables, potential, element, point, local)
+    across, extra, _ = _response(tables, element, flux_x * flux_x + flux_y * flux_y)
+    across, extra = tables.volumes[point] * across, tables.volumes[point] * extra
+    return across + extra * flux_x * flux_x, extra * flux_x * flux_y, across + extra * flux_y * flux_y
+
+
 def _fill_matrices(self: Assembly, local: tuple[int, ...]) -> None:
-    quadrature, size, count = self.quadrature, len(local), len(local) // 2
-    curls, matrices = quadrature.curls, self.matrices
+    tables, size, count = _tables(self), len(local), len(local) // 2
+    curls, matrices, potential = tables.curls, self.matrices, self.potential
     for element in range(len(matrices)):
-        for entry in range(size * size):
-            matrices[element, entry] = 0.0
-        for point in range(element * count, (element + 1) * count):
-            flux_x = flux_y = 0.0
-            if self.curve_numbers[element] >= 0:
-                flux_x, flux_y = _curl_of(quadrature, self.potential, element, point, local)
-            squared, volume = flux_x * flux_x + flux_y * flux_y, quadrature.volumes[point]
-            across, along, _ = _response(self, element, squared)
-            extra = (along - across) / squared if squared > 1e-100 else 0.0
-            xx, yy = volume * (across + extra * flux_x * flux_x), volume * (across + extra * flux_y * flux_y)
-            xy = volume * extra * flux_x * flux_y
+        for place in range(count):
+            point, entry = max(element * count + place, 0), 0
+            xx, xy, yy = _tensor(tables, potential, element, point, local)
             for row in range(size):
                 first = xx * curls[point, row] + xy * curls[point, size + row]
                 second = xy * curls[point, row] + yy * curls[point, size + row]
                 for column in range(size):
-                    share = first * curls[point, column] + second * curls[point, size + column]
-                    matrices[element, row * size + column] += share
+                    if column >= row:
+                        share = first * curls[point, column] + second * curls[point, size + column]
+                        matrices[element, entry] = matrices[element, entry] + share if place else share
+                        entry += 1
 
 
 def _add_stresses(self: Assembly, local: tuple[int, ...]) -> None:
     quadrature, count, weight = self.quadrature, len(local) // 2, self.weight
+    tables = _tables(self)
     force_x = force_y = torque = pull = 0.0
     for element in range(len(quadrature.elements)):
         corners = quadrature.elements[element]
@@ -146,13 +169,13 @@ def _add_stresses(self: Assembly, local: tuple[int, ...]) -> None:
         for place in range(count):
             point = element * count + place
             x, y = quadrature.points[point, 0], quadrature.points[point, 1]
-            curl_x, curl_y = _curl_of(quadrature, weight, element, point, local)
+            curl_x, curl_y = _curl_of(tables, weight, element, point, local)
             slope_x, slope_y = -curl_y, curl_x
             if not quadrature.depth:
                 slope_x, slope_y = curl_y, -curl_x
                 for index in range(len(local)):
                     slope_x -= quadrature.rule_shapes[place, index] * weight[corners[index]] / x
-            flux_x, flux_y = _curl_of(quadrature, self.potential, element, point, local)
+            flux_x, flux_y = _curl_of(tables, self.potential, element, point, local)
             through, pressure = flux_x * slope_x + flux_y * slope_y, (flux_x * flux_x + flux_y * flux_y) / 2
             scale = quadrature.volumes[point] * self.reluctivities[element]
             part_x, part_y = (

@@ -1,29 +1,32 @@
 """A multifrontal Cholesky factorisation, straight from the elements' matrices. No global matrix is ever built.
 
-Fronts are dense, and only their upper triangles are kept up. They are reached by address, since indices that might
-count from the end would keep the compiler from using vector instructions.
+Fronts are dense, and only their upper triangles are kept up. They are reached by address, a vector of the processor at
+a time; what that spills below a diagonal or beyond a row is never read back as a result.
 """
 
 from __future__ import annotations
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from gustloom.extend import Address, IntegerMatrix, Integers, Matrix, Program, Reals, Struct, compile_program
 from gustloom.extend import machine as raw
-from gustloom_plugins.em.solver.fronts import Fronts
+from gustloom_plugins.em.solver.elements import LINEAR, QUADRATIC
+from gustloom_plugins.em.solver.fronts import Fronts, padded
 from gustloom_plugins.em.solver.unknowns import Unknowns
 
 _WORD = 8
+_VECTOR = _WORD * raw.LANES
 
 
 class Cholesky(Struct):
     """Solves for nodal values. Each node is one unknown times a sign, or is fixed."""
 
     fronts: Fronts
-    elements: IntegerMatrix
+    element_signs: Matrix
     node_ranks: Integers
     signs: Reals
     matrices: Matrix
@@ -31,14 +34,15 @@ class Cholesky(Struct):
     nodal: Reals
     ranked: Reals
     local: Reals
+    zeros: Reals
 
     def __init__(self, elements: IntegerMatrix, unknowns: Unknowns, centres: Matrix) -> None:
         self.fronts = fronts = Fronts(unknowns.numbers[elements], unknowns.count, centres)
-        self.elements, self.signs = elements, unknowns.signs
+        self.element_signs, self.signs, self.zeros = unknowns.signs[elements], unknowns.signs, np.zeros(raw.LANES)
         self.node_ranks = np.append(fronts.ranks, unknowns.count)[unknowns.numbers]
-        self.ranked, self.local = np.zeros(unknowns.count + 1), np.zeros(fronts.sizes.max() + 1)
-        self._memory = np.empty(fronts.words + 1)
-        self.memory = self._memory.ctypes.data
+        self.ranked, self.local = np.zeros(unknowns.count + 1), np.zeros(fronts.sizes.max() + raw.LANES)
+        self._memory = np.zeros(fronts.words + 3 * raw.LANES)
+        self.memory = -(-self._memory.ctypes.data // _VECTOR) * _VECTOR
 
     def factorise(self, matrices: Matrix) -> bool:
         """Whether the elements' matrices add up to one that is positive definite."""
@@ -51,88 +55,132 @@ class Cholesky(Struct):
         return self.nodal
 
 
-def _row_at(self: Cholesky, part: int, row: int) -> int:
-    """The address that column 0 of a front's row would have."""
-    fronts = self.fronts
-    size, pivots = fronts.sizes[part], fronts.pivots[part]
-    rest = fronts.rests_at[part] + (row - pivots) * (size - pivots) - pivots
-    return int(self.memory + _WORD * (fronts.rows_at[part] + row * size if row < pivots else rest))
+class _Front(NamedTuple):
+    """Where a part's matrix lies. Its pivot rows become the factor, and the rest goes to its parent."""
+
+    size: int
+    pivots: int
+    rows: int
+    stride: int
+    rest: int
+    rest_stride: int
+
+
+def _front(self: Cholesky, part: int) -> _Front:
+    size, pivots = self.fronts.sizes[part], self.fronts.pivots[part]
+    rows, rest = self.memory + _WORD * self.fronts.rows_at[part], self.memory + _WORD * self.fronts.rests_at[part]
+    return _Front(size, pivots, rows, _WORD * padded(size), rest, _WORD * padded(size - pivots))
+
+
+def _row_at(front: _Front, row: int) -> int:
+    """The address that column 0 of a row would have."""
+    in_rest = front.rest + (row - front.pivots) * front.rest_stride - _WORD * front.pivots
+    return front.rows + row * front.stride if row < front.pivots else in_rest
 
 
 def _add(address: int, value: float) -> None:
     raw.write_real(address, raw.read_real(address) + value)
 
 
-def _clear(address: int, count: int) -> None:
-    for index in range(count):
-        raw.write_real(address + _WORD * index, 0.0)
+def _clear(address: int, length: int, zeros: int) -> None:
+    lanes = raw.read_lanes(zeros)
+    for at in range(0, length, _VECTOR):
+        raw.write_lanes(address + at, lanes)
 
 
-def _add_elements(self: Cholesky, part: int) -> None:
-    fronts, size = self.fronts, self.elements.shape[1]
-    for element in fronts.order[fronts.tree.begins[part] : fronts.tree.ends[part]]:
-        places, nodes, matrix = fronts.in_leaf[element], self.elements[element], self.matrices[element]
+def _add_elements(self: Cholesky, part: int, front: _Front, local: tuple[int, ...]) -> None:
+    size, tree = len(local), self.fronts.tree
+    all_places, all_signs, matrices = self.fronts.in_leaf.ctypes.data, self.element_signs.ctypes.data, self.matrices.ctypes.data
+    for element in self.fronts.order[tree.begins[part] : tree.ends[part]]:
+        places, signs = all_places + _WORD * size * element, all_signs + _WORD * size * element
+        matrix = matrices + _WORD * (size * (size + 1) // 2) * element
         for row in range(size):
-            if places[row] >= 0:
-                target, sign = _row_at(self, part, places[row]), self.signs[max(nodes[row], 0)]
-                for column in range(size):
-                    # What falls below the diagonal is added to it as zero, which is quicker than a branch.
-                    share = (places[column] >= places[row]) * sign * self.signs[max(nodes[column], 0)]
-                    _add(target + _WORD * max(places[column], places[row]), share * matrix[row * size + column])
+            # A fixed node has the sign 0, and adds that to the first entry, which is quicker than a branch.
+            first, sign = max(raw.read_integer(places + _WORD * row), 0), raw.read_real(signs + _WORD * row)
+            _add(_row_at(front, first) + _WORD * first, sign * sign * raw.read_real(matrix))
+            for column in range(row + 1, size):
+                second = max(raw.read_integer(places + _WORD * column), 0)
+                share = sign * raw.read_real(signs + _WORD * column) * (1 + (first == second))
+                entry = _row_at(front, min(first, second)) + _WORD * max(first, second)
+                _add(entry, share * raw.read_real(matrix + _WORD * (column - row)))
+            matrix += _WORD * (size - row)
 
 
-def _add_half(self: Cholesky, part: int, half: int) -> None:
-    fronts = self.fronts
-    size, places = fronts.sizes[half], fronts.in_parent.ctypes.data + _WORD * fronts.starts[half]
-    for row in range(fronts.pivots[half], size):
-        source, target = _row_at(self, half, row), _row_at(self, part, raw.read_integer(places + _WORD * row))
-        for column in range(row, size):
-            value = raw.read_real(source + _WORD * column)
-            _add(target + _WORD * raw.read_integer(places + _WORD * column), value)
+def _add_half(self: Cholesky, half: int, front: _Front) -> None:
+    own = _front(self, half)
+    count, places = own.size - own.pivots, self.fronts.in_parent.ctypes.data + _WORD * (self.fronts.starts[half] + own.pivots)
+    for row in range(count):
+        source, target = own.rest + row * own.rest_stride, _row_at(front, raw.read_integer(places + _WORD * row))
+        for column in range(row, count):
+            _add(target + _WORD * raw.read_integer(places + _WORD * column), raw.read_real(source + _WORD * column))
 
 
-def _eliminate_from(target: int, count: int, source: int, stride: int, pivots: int) -> None:
-    """Subtract from a row, from its diagonal on, each pivot row times that row's entry above the diagonal."""
-    for _ in range(pivots // 4):
-        second, third, fourth = source + stride, source + 2 * stride, source + 3 * stride
-        one, two = raw.read_real(source), raw.read_real(second)
-        three, four = raw.read_real(third), raw.read_real(fourth)
-        for column in range(count):
-            at = _WORD * column
-            early = one * raw.read_real(source + at) + two * raw.read_real(second + at)
-            _add(target + at, -early - (three * raw.read_real(third + at) + four * raw.read_real(fourth + at)))
-        source += 4 * stride
-    for _ in range(pivots % 4):
-        _subtract(target, source, raw.read_real(source), count)
-        source += stride
+def _reduce_one(front: _Front, row: int, first: int, last: int) -> None:
+    """Take these pivot rows from one pivot row."""
+    target = front.rows + row * front.stride
+    for at in range(row // raw.LANES * _VECTOR, front.stride, _VECTOR):
+        lanes = raw.read_lanes(target + at)
+        for source in range(first, last):
+            above = front.rows + source * front.stride
+            lanes = raw.less_multiple(lanes, raw.read_real(above + _WORD * row), raw.read_lanes(above + at))
+        raw.write_lanes(target + at, lanes)
 
 
-def _subtract(target: int, source: int, factor: float, count: int) -> None:
-    for column in range(count):
-        _add(target + _WORD * column, -factor * raw.read_real(source + _WORD * column))
+def _reduce_four(front: _Front, row: int, pivots: int) -> None:
+    """Take the first pivot rows from four rows at once, so that each number that is loaded serves four times."""
+    stride, origin = (front.stride, 0) if row < front.pivots else (front.rest_stride, front.pivots)
+    for at in range((row - origin) // raw.LANES * _VECTOR + _WORD * origin, _WORD * front.size, _VECTOR):
+        target, above = _row_at(front, row) + at, front.rows
+        one, two = raw.read_lanes(target), raw.read_lanes(target + stride)
+        three, four = raw.read_lanes(target + 2 * stride), raw.read_lanes(target + 3 * stride)
+        for _ in range(pivots):
+            lanes, factors = raw.read_lanes(above + at), above + _WORD * row
+            one = raw.less_multiple(one, raw.read_real(factors), lanes)
+            two = raw.less_multiple(two, raw.read_real(factors + _WORD), lanes)
+            three = raw.less_multiple(three, raw.read_real(factors + 2 * _WORD), lanes)
+            four = raw.less_multiple(four, raw.read_real(factors + 3 * _WORD), lanes)
+            above += front.stride
+        raw.write_lanes(target, one)
+        raw.write_lanes(target + stride, two)
+        raw.write_lanes(target + 2 * stride, three)
+        raw.write_lanes(target + 3 * stride, four)
+
+
+def _eliminate(front: _Front, zeros: int) -> bool:
+    done = 0
+    for row in range(front.pivots):
+        if row % 4 == 0 and row + 4 <= front.pivots:
+            _reduce_four(front, row, row)
+            done = row
+        _reduce_one(front, row, done if row < done + 4 else 0, row)
+        target = front.rows + row * front.stride
+        pivot = raw.read_real(target + _WORD * row)
+        if not pivot > 0:
+            return False
+        scale = 1 / math.sqrt(pivot)
+        for at in range(row // raw.LANES * _VECTOR, front.stride, _VECTOR):
+            raw.write_lanes(target + at, raw.less_multiple(raw.read_lanes(zeros), -scale, raw.read_lanes(target + at)))
+        raw.write_real(target + _WORD * row, scale)  # the inverse, so that solving divides by nothing
+    for row in range(front.pivots, front.size if front.pivots else 0, 4):
+        _reduce_four(front, row, front.pivots)
+    return True
 
 
 def _factorise(self: Cholesky) -> int:
-    fronts = self.fronts
-    for part in range(fronts.tree.parts - 1, -1, -1):
-        size, pivots, rows = fronts.sizes[part], fronts.pivots[part], self.memory + _WORD * fronts.rows_at[part]
-        _clear(rows, pivots * size)
-        _clear(self.memory + _WORD * fronts.rests_at[part], (size - pivots) ** 2)
-        if fronts.tree.seconds[part]:
-            _add_half(self, part, part + 1)
-            _add_half(self, part, fronts.tree.seconds[part])
-        else:
-            _add_elements(self, part)
-        for row in range(size):
-            diagonal = _row_at(self, part, row) + _WORD * row
-            _eliminate_from(diagonal, size - row, rows + _WORD * row, _WORD * size, min(row, pivots))
-            if row < pivots:
-                if not raw.read_real(diagonal) > 0:
-                    return 1
-                scale = 1 / math.sqrt(raw.read_real(diagonal))
-                for column in range(1, size - row):
-                    raw.write_real(diagonal + _WORD * column, scale * raw.read_real(diagonal + _WORD * column))
-                raw.write_real(diagonal, scale)  # the inverse, so that solving divides by nothing
+    tree, zeros = self.fronts.tree, self.zeros.ctypes.data
+    for part in range(tree.parts - 1, -1, -1):
+        front = _front(self, part)
+        _clear(front.rows, front.pivots * front.stride, zeros)
+        _clear(front.rest, (front.size - front.pivots) * front.rest_stride, zeros)
+        if tree.seconds[part]:
+            _add_half(self, part + 1, front)
+            _add_half(self, tree.seconds[part], front)
+        elif front.size and self.element_signs.shape[1] == len(LINEAR):
+            _add_elements(self, part, front, LINEAR)
+        elif front.size:
+            _add_elements(self, part, front, QUADRATIC)
+        if not _eliminate(front, zeros):
+            return 1
     return 0
 
 
@@ -147,29 +195,41 @@ def _dot(first: int, second: int, count: int) -> float:
     return even + odd
 
 
+def _forward(front: _Front, local: int) -> None:
+    for row in range(front.pivots):
+        value = raw.read_real(local + _WORD * row)
+        for above in range(row):
+            value -= raw.read_real(front.rows + above * front.stride + _WORD * row) * raw.read_real(local + _WORD * above)
+        raw.write_real(local + _WORD * row, value * raw.read_real(front.rows + row * (front.stride + _WORD)))
+    for at in range(_WORD * front.pivots, _WORD * front.size, _VECTOR):
+        lanes = raw.read_lanes(local + at)
+        for row in range(front.pivots):
+            value = raw.read_real(local + _WORD * row)
+            lanes = raw.less_multiple(lanes, value, raw.read_lanes(front.rows + row * front.stride + at))
+        raw.write_lanes(local + at, lanes)
+
+
+def _backward(front: _Front, local: int) -> None:
+    for row in range(front.pivots - 1, -1, -1):
+        diagonal, own = front.rows + row * (front.stride + _WORD), local + _WORD * row
+        known = _dot(own + _WORD, diagonal + _WORD, front.size - row - 1)
+        raw.write_real(own, raw.read_real(diagonal) * (raw.read_real(own) - known))
+
+
 def _substitute(self: Cholesky, part: int, forward: bool) -> None:
-    fronts, local, ranked = self.fronts, self.local, self.ranked
-    size, pivots, start = fronts.sizes[part], fronts.pivots[part], max(fronts.starts[part], 0)
-    if not pivots:
-        return
-    for place in range(size):
-        local[place] = ranked[max(fronts.members[start + place], 0)]
-    for count in range(pivots):
-        row = count if forward else pivots - 1 - count
-        diagonal = self.memory + _WORD * (fronts.rows_at[part] + row * (size + 1))
-        after = local.ctypes.data + _WORD * (row + 1)
-        if forward:
-            local[row] *= raw.read_real(diagonal)
-            _subtract(after, diagonal + _WORD, local[row], size - row - 1)
-        else:
-            local[row] = raw.read_real(diagonal) * (local[row] - _dot(after, diagonal + _WORD, size - row - 1))
-    for place in range(size if forward else pivots):
-        ranked[max(fronts.members[start + place], 0)] = local[place]
+    front, local, ranked = _front(self, part), self.local, self.ranked
+    members = self.fronts.members[self.fronts.starts[part] :]
+    for place in range(front.size):
+        local[place] = ranked[max(members[place], 0)]
+    _forward(front, local.ctypes.data) if forward else _backward(front, local.ctypes.data)
+    for place in range(front.size if forward else front.pivots):
+        ranked[max(members[place], 0)] = local[place]
 
 
 def _solve(self: Cholesky) -> None:
     nodal, ranked, ranks, signs = self.nodal, self.ranked, self.node_ranks, self.signs
-    _clear(ranked.ctypes.data, len(ranked))
+    for rank in range(len(ranked)):
+        ranked[rank] = 0.0
     for node in range(len(nodal)):
         ranked[max(ranks[node], 0)] += signs[node] * nodal[node]
     for part in range(self.fronts.tree.parts - 1, -1, -1):

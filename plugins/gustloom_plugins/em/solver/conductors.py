@@ -9,17 +9,24 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from gustloom.extend import Integers, Matrix, Reals
+from gustloom.extend import Matrix, Reals
 from gustloom_plugins.em.device import Device
+from gustloom_plugins.em.geometry.drawing import as_rows
+from gustloom_plugins.em.geometry.mesh import Mesh
+from gustloom_plugins.em.solver.elements import DEGREE_4
 from gustloom_plugins.em.solver.quadrature import Quadrature
 
 
 class Conductors:
     """Resistances and flux linkages are those of the whole device, and all else is of the part that is drawn."""
 
-    def __init__(self, device: Device, samples: Quadrature, regions: Integers) -> None:
+    def __init__(self, device: Device, mesh: Mesh, nodes: int) -> None:
+        carries = np.array([bool(each.conductivity or each.coil or each.current_density) for each in device.regions])
+        self.sampled = np.flatnonzero(carries[mesh.regions])  # the elements that can carry a current
+        places = as_rows(np.append(mesh.nodes, np.zeros(nodes - len(mesh.nodes))))
+        samples = Quadrature(places, mesh.elements[self.sampled], device.depth, DEGREE_4)
         value, lengths, volumes = samples.operators()[0], samples.lengths(), samples.volumes
-        self._samples, self._owners = samples, samples.at_points(regions)
+        self._samples, self._owners = samples, samples.at_points(mesh.regions[self.sampled])
         self._conductivities = np.array([each.conductivity for each in device.regions])[self._owners]
         self.copies, numbers = device.copies, {coil.name: number for number, coil in enumerate(device.coils)}
         self.coils = np.zeros((len(numbers), value.shape[1]))  # `c` of each coil, over its sides
@@ -43,10 +50,11 @@ class Conductors:
         weights = self._conductivities * volumes
         self.mass = sparse.csr_array(value.T @ sparse.diags_array(weights) @ value)
         self.mass.eliminate_zeros()
-        by_element = weights.reshape(len(regions), -1)
-        self.elements = np.flatnonzero(by_element[:, 0])
-        products = np.einsum("pi,pj->pij", samples.rule_shapes, samples.rule_shapes).reshape(by_element.shape[1], -1)
-        self.matrices = by_element[self.elements] @ products
+        by_element = weights.reshape(-1, len(DEGREE_4.weights))
+        chosen = np.flatnonzero(by_element[:, 0])
+        self.elements = self.sampled[chosen]
+        rows, columns = np.triu_indices(samples.elements.shape[1])
+        self.matrices = by_element[chosen] @ (samples.rule_shapes[:, rows] * samples.rule_shapes[:, columns])
 
     def eddy_load(self, rate: Reals) -> Reals:
         """The nodal currents that oppose this rate of change of the potential."""
@@ -58,9 +66,11 @@ class Conductors:
         gains = np.append(-self.conductances, self.copies / self.resistances[by_voltage])
         return np.vstack([self.solids, self.coils[by_voltage]]), gains
 
-    def losses(self, induced: np.ndarray, currents: np.ndarray, regions: int) -> Reals:
+    def losses(self, induced: np.ndarray | None, currents: np.ndarray, regions: int) -> Reals:
         """The heat in each region, from the electric field that is induced at the samples and the coils' currents."""
-        lengths, volumes, field = self._samples.lengths(), self._samples.volumes, induced.astype(complex)
+        lengths, volumes = self._samples.lengths(), self._samples.volumes
+        induced = np.zeros(len(volumes)) if induced is None else induced
+        field = induced.astype(complex)
         for (region, coil, turns), conductance in zip(self._solid_sides, self.conductances, strict=True):
             own = self._owners == region
             induced_current = (self._conductivities * induced * volumes / lengths)[own].sum()

@@ -16,7 +16,7 @@ from gustloom_plugins.em.solver.assembly import Assembly, Loads
 from gustloom_plugins.em.solver.band import SlidingBand
 from gustloom_plugins.em.solver.cholesky import Cholesky
 from gustloom_plugins.em.solver.conductors import Conductors
-from gustloom_plugins.em.solver.elements import DEGREE_4, stiffness_rule
+from gustloom_plugins.em.solver.elements import stiffness_rule
 from gustloom_plugins.em.solver.newton import NoSolution
 from gustloom_plugins.em.solver.quadrature import Quadrature
 from gustloom_plugins.em.solver.unknowns import number_nodes
@@ -40,9 +40,7 @@ class Domain:
         self.count = len(self._rest) + added * size
         self.elements = np.vstack([mesh.elements, np.arange(len(self._rest), self.count).reshape(-1, size)])
         self.regions = np.append(mesh.regions, np.full(added, len(device.regions))).astype(np.int64)
-        self._rows = as_rows(np.append(self._rest, np.zeros(added * size)))
-        self.samples = Quadrature(self._rows, mesh.elements, device.depth, DEGREE_4)
-        self.conductors = Conductors(device, self.samples, mesh.regions)
+        self.conductors = Conductors(device, mesh, self.count)
         anchored = has_eddies and any(each.conductivity and not each.coil for each in device.regions)
         used = np.append(mesh.elements, np.arange(len(mesh.nodes), len(self._rest)))
         prescribed = np.append(mesh.prescribed(device.drawing), np.full(spokes, np.nan))

@@ -10,10 +10,10 @@ import functools
 
 import numpy as np
 
-from gustloom.extend import IntegerMatrix, Integers, Matrix, Program, Struct, compile_program
+from gustloom.extend import IntegerMatrix, Integers, Matrix, Program, Struct, compile_program, machine
 from gustloom_plugins.em.solver.dissection import Dissection
 
-_LEAF_SIZES = {3: 16, 6: 6}  # in elements, by their nodes
+_LEAF_SIZES = {3: 56, 6: 12}  # in elements, by their nodes
 
 
 class Fronts(Struct):
@@ -52,6 +52,11 @@ class Fronts(Struct):
     @property
     def words(self) -> int:
         return int(self.extents[:3].sum())
+
+
+def padded(count: int) -> int:
+    """Rows are as long as a whole number of the processor's vectors."""
+    return -(-count // machine.LANES) * machine.LANES
 
 
 def _rank(self: Fronts) -> None:
@@ -132,9 +137,9 @@ def _lay_out(self: Fronts) -> int:
         size = _merge_halves(self, part, front) if second else _gather_leaf(self, part, front)
         self.starts[part], self.sizes[part], self.rows_at[part] = used, size, extents[2]
         used += size
-        extents[2] += self.pivots[part] * size
+        extents[2] += self.pivots[part] * padded(size)
         self.rests_at[part] = extents[3 + stack]
-        extents[3 + stack] += (size - self.pivots[part]) ** 2
+        extents[3 + stack] += padded(size - self.pivots[part]) ** 2
         extents[stack] = max(extents[stack], extents[3 + stack])
         if second:
             extents[4 - stack] = self.rests_at[second]

@@ -45,12 +45,12 @@ class Harmonic:
             if each.material.curve
         ]
         self.is_linear, self.energy = not self._steels, 0.0
-        samples = Quadrature(as_rows(domain.nodes), domain.mesh.elements, domain.device.depth, DEGREE_4)
+        samples = Quadrature(as_rows(domain.nodes), domain.elements[conductors.sampled], domain.device.depth, DEGREE_4)
         value, along_x, along_y = samples.operators()
-        x, y = (samples.points - domain.pose[2:]).T * speed * samples.at_points(domain.moves[: len(samples.elements)])
+        x, y = (samples.points - domain.pose[2:]).T * speed * samples.at_points(domain.moves[conductors.sampled])
         # E = -dA/dt + v x B
         self._induction = -1j * pulsation * value - sparse.diags_array(x) @ along_x - sparse.diags_array(y) @ along_y
-        conductivities = np.array([each.conductivity for each in regions])[samples.at_points(domain.mesh.regions)]
+        conductivities = np.array([each.conductivity for each in regions])[samples.at_points(domain.regions[conductors.sampled])]
         self._eddies = -value.T @ sparse.diags_array(conductivities * samples.volumes) @ self._induction
         rows, gains = conductors.couplings(by_voltage)
         self._rows, self._middle = np.kron(np.eye(2), rows), np.kron(_TIMES_J, np.diag(pulsation * gains))
@@ -114,5 +114,5 @@ class Harmonic:
         return self.energy / 2
 
     def induced(self, potential: Points) -> Points:
-        """The electric field that the conductors feel, at the domain's samples."""
+        """The electric field that the conductors feel, at their samples."""
         return np.asarray(self._induction @ potential)

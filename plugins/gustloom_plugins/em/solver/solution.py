@@ -30,13 +30,14 @@ class Solution:
             harmonic = Harmonic(domain, drives, by_voltage, 2 * np.pi * frequency, speed)
             self.potential = harmonic.solve()
             self.currents, self.linkages = harmonic.currents(self.potential), harmonic.linkages(self.potential)
+            induced: np.ndarray | None
             induced, share = harmonic.induced(self.potential), 0.5
             self.energy = self.coenergy = device.copies * harmonic.mean_energy(self.potential)
         else:
             instant = Instant(domain, drives.real, by_voltage)
             self.potential = instant.solve()
             self.currents, self.linkages = instant.currents(self.potential), instant.linkages(self.potential)
-            induced, share = np.zeros(len(domain.samples.volumes)), 1.0
+            induced, share = None, 1.0
             domain.assembly.reaction_to(self.potential)
             self.energy, self.coenergy = (
                 device.copies * domain.assembly.energy,

@@ -1,0 +1,100 @@
+"""The finite-element solver against NGSolve and scikit-fem, and the cost of the coupled bench."""
+
+import multiprocessing
+import os
+from pathlib import Path
+
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import em_peers
+import numpy as np
+import psutil
+import timing
+
+import gustloom as gl
+from gustloom_plugins.em.bench import UCoreStatic
+from gustloom_plugins.em.geometry.drawing import as_rows
+from gustloom_plugins.em.solver.domain import Domain
+from gustloom_plugins.em.solver.equations import Instant
+from gustloom_plugins.em.solver.meshes import Meshes
+
+CURRENT = 40.0  # enough to saturate the yoke
+
+
+def domain_of(triangles):
+    device, refinement = UCoreStatic().device(), 1.0
+    for _ in range(6):
+        domain = Meshes(device, 1, refinement, 0, False).at(0)
+        if abs(len(domain.elements) / triangles - 1) < 0.03:
+            break
+        refinement *= (triangles / len(domain.elements)) ** 0.52
+    return domain
+
+
+def ours(device, mesh):
+    instant = Instant(Domain(device, mesh, 0, False), np.array([CURRENT]), np.array([False]))
+    return lambda potential: instant.inverse(potential)(instant.residual(potential))
+
+
+def builders(domain):
+    is_steel = domain.assembly.curve_numbers >= 0
+    load = CURRENT * domain.conductors.coils[0] / domain.device.depth
+    given = as_rows(domain.nodes), domain.elements, is_steel, domain.unknowns.numbers >= 0, load
+    return {
+        "Gustloom": (ours, domain.device, domain.mesh),
+        "NGSolve": (em_peers.ngsolve, *given),
+        "scikit-fem": (em_peers.scikit_fem, *given),
+    }
+
+
+def added_memory(small, large, potential):
+    """The MiB by which set-up and an iteration raise the peak of a new process, once a small case has loaded all."""
+    small[0](*small[1:])(np.zeros(len(small[-1].nodes if small[0] is ours else small[-1])))
+    Path("/proc/self/clear_refs").write_text("5")
+    before = psutil.Process().memory_info().rss
+    large[0](*large[1:])(potential)
+    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
+    return (1024 * int(peak.split()[1]) - before) / 2**20
+
+
+def iterations():
+    print("| Triangles | Solver | ms an iteration | Over Gustloom's | Its correction differs by | MiB |\n|" + "---|" * 6)
+    smallest = None
+    for triangles, repeats in ((2300, 30), (20_000, 4), (200_000, 1)):
+        domain = domain_of(triangles)
+        potential = 0.9 * Instant(domain, np.array([CURRENT]), np.array([False])).solve()
+        recipes = builders(domain)
+        smallest = smallest or recipes
+        solvers = {name: build(*given) for name, (build, *given) in recipes.items()}
+        corrections = {name: solve(potential).copy() for name, solve in solvers.items()}
+
+        def timer(solve, potential=potential, repeats=repeats):
+            return lambda: timing.cpu_seconds(lambda: [solve(potential) for _ in range(repeats)]) / repeats
+
+        seconds = timing.medians({name: timer(solve) for name, solve in solvers.items()})
+        for name, each in seconds.items():
+            memory, ours_too = "", corrections["Gustloom"]
+            if triangles > 100_000:
+                with multiprocessing.get_context("spawn").Pool(1) as pool:
+                    memory = f"{pool.apply(added_memory, (smallest[name], recipes[name], potential)):.0f}"
+            differs = f"{abs(corrections[name] - ours_too).max() / abs(ours_too).max():.0e}" * (name != "Gustloom")
+            print(f"| {len(domain.elements):,} | {name} | {1e3 * each:.3g} | {each / seconds['Gustloom']:.1f} | {differs} | {memory} |")
+
+
+def bench():
+    workflow, stop = Path(__file__).parents[1] / "workflows" / "ucore_bench.yaml", 10
+    print("\n| Coupled bench | CPU s a simulated second |\n|---|---|")
+    for current, gap in ((2, 0.023), (3, 0.023), (4, 0.0425)):
+
+        def run(params={"current": current, "gap": gap, "stop": stop}):  # noqa: B006
+            with timing.tempfile.TemporaryDirectory() as folder:
+                assert gl.run(workflow, params, out=folder, report=False, cache=False).stages["bench"].status == "ok"
+
+        seconds = timing.medians({"": lambda run=run: timing.cpu_seconds(run)}, 3)[""]
+        print(f"| {current} A at 2 Hz, {1e3 * gap:g} mm | {seconds / stop:.3f} |")
+
+
+if __name__ == "__main__":
+    timing.describe_machine()
+    iterations()
+    bench()
