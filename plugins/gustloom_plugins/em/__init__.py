@@ -14,6 +14,7 @@ def gustloom_components() -> dict[str, str]:
         "em.actuator": f"{__name__}.actuator:Actuator",
         "em.ucore_static": f"{__name__}.bench:UCoreStatic",
         "em.ucore": f"{__name__}.bench:UCore",
+        "em.ucore_supply": f"{__name__}.bench:Supply",
         "em.tabulate": f"{__name__}.reduced:Tabulate",
         "em.tabulated": f"{__name__}.reduced:Tabulated",
     }

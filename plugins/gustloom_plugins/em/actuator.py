@@ -71,7 +71,7 @@ class FieldModel(Meshed, gl.Model):
             raise gl.StepTooLong(f"the field has no solution: {error}") from None
         if touches:
             moment = time + dt if low < early < high else time
-            raise gl.EndSimulation(f"pull-in at {moment:.6g} s: what moves has closed its gap, at {1e3 * late:.4g} mm")
+            raise gl.EndSimulation(f"pull-in at {moment:.6g} s: what moves has touched what stays")
 
     def advance(self, dt: float) -> None:
         self._state = self._stepper.advance(self._state, dt, self._within_reach)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -114,3 +115,18 @@ class UCore(Bench, FieldModel):
 
     def give(self, state: State) -> None:
         self.force, self.flux_linkage = state.loads[1], state.linkages[0]
+
+
+class Supply(gl.Model):
+    """The bench's current: a sine from zero, or at a frequency of 0 a direct current that rises smoothly."""
+
+    current: float = gl.parameter(2.0, "A", help="The amplitude, or the final value.")
+    frequency: float = gl.parameter(2.0, "Hz", min=0)
+    rise_time: float = gl.parameter(2.0, "s", above=0, help="Of the direct current. Assumed.")
+    value: float = gl.output("A")
+
+    @gl.kernel
+    def update(self, time: float) -> None:
+        share = min(max(time / self.rise_time, 0.0), 1.0)
+        ramp = share - math.sin(2 * math.pi * share) / (2 * math.pi)
+        self.value = self.current * (math.sin(2 * math.pi * self.frequency * time) if self.frequency else ramp)
