@@ -9,14 +9,17 @@ from gustloom.component.definition import (
     Setup,
     Simulator,
     TaskDefinition,
+    Variant,
 )
 from gustloom.component.units import Unit, dimension_of, parse_unit
 from gustloom.component.variables import Bounds, Kind, Role, Variable
-from gustloom.data.text import existing_file
-from gustloom.errors import log, suggest
+from gustloom.data.scratch import kept_for_run, scratch_folder
+from gustloom.data.text import existing_file, shown
+from gustloom.errors import Place, listing, log, suggest
 from gustloom.exporting.package import Exposed, NativeModel, Options, Package
 from gustloom.exporting.recipe import Recipe
 from gustloom.exporting.session import Session
+from gustloom.native import cache as code_cache
 from gustloom.native import machine
 from gustloom.native.machine import Status
 from gustloom.native.portable import object_code, symbol_of
@@ -25,7 +28,8 @@ from gustloom.native.structs import Address, Struct, address_of
 
 __all__ = [
     "Abilities", "Address", "Bounds", "Definition", "Entries", "Exposed", "Kind", "ModelDefinition", "NativeModel",
-    "Options", "Package", "Port", "Program", "Recipe", "Role", "Session", "Setup", "Simulator", "Status", "Struct",
-    "TaskDefinition", "Unit", "Variable", "address_of", "compile_program", "dimension_of", "existing_file", "log",
-    "machine", "object_code", "parse_unit", "suggest", "symbol_of",
+    "Options", "Package", "Place", "Port", "Program", "Recipe", "Role", "Session", "Setup", "Simulator", "Status",
+    "Struct", "TaskDefinition", "Unit", "Variable", "Variant", "address_of", "code_cache", "compile_program",
+    "dimension_of", "existing_file", "kept_for_run", "listing", "log", "machine", "object_code", "parse_unit",
+    "scratch_folder", "shown", "suggest", "symbol_of",
 ]  # fmt: skip

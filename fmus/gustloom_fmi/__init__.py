@@ -1,4 +1,4 @@
-"""The FMI boundary: lets a workflow use FMI 2 and FMI 3 co-simulation FMUs, and exports them."""
+"""The FMI boundary: lets a workflow use FMUs of FMI 2 and FMI 3 and run SSP systems, and exports both."""
 
 from __future__ import annotations
 
@@ -17,10 +17,10 @@ if TYPE_CHECKING:
 def gustloom_resolve(reference: str, folder: Path) -> Definition | None:
     if not reference.lower().endswith(".fmu"):
         return None
-    from gustloom.extend import existing_file
+    from gustloom_fmi.archive import open_archive
     from gustloom_fmi.definition import Fmu
 
-    return Fmu(existing_file(reference, folder), reference)
+    return Fmu(open_archive(reference, folder))
 
 
 @gl.hook

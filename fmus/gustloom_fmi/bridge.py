@@ -1,4 +1,7 @@
-"""The compiled entry points through which the master drives an FMU. They call its C functions directly."""
+"""What the compiled entry points of every kind of FMU share: moving values, and saving state.
+
+They call the FMU's C functions directly. `stepping`, `events` and `exchange` hold the entries themselves.
+"""
 
 from __future__ import annotations
 
@@ -8,24 +11,36 @@ from collections.abc import Sequence
 from gustloom.extend import Address, Status, Struct, machine
 
 WARNING, DISCARD, ERROR, FATAL = 1, 2, 3, 4
-_TERMINATED = 3  # fmi2StatusKind
-_WORD = 8
-# This flag promises no rollback to before the call, which a step taken in pieces does not keep. But FMUs built on
-# fmiCpp take a false one to mean "repeat the last step", and freeze. The trial of rollback goes back over two steps, so
-# an FMU that does rely on the promise is found out.
-_NO_EARLIER_STATE = 1
+WORD = 8
 
 
 class Call(enum.IntEnum):
+    """What failed: one of FMI's functions, or, from `OUT_OF_RANGE` on, something else."""
+
     NONE = 0
     SET = 1
     GET = 2
     EXIT_INITIALIZATION_MODE = 3
     DO_STEP = 4
-    OUT_OF_RANGE = 5
-    SET_REAL_INPUT_DERIVATIVES = 6
-    GET_FMU_STATE = 7
-    SET_FMU_STATE = 8
+    SET_REAL_INPUT_DERIVATIVES = 5
+    GET_STATE = 6
+    SET_STATE = 7
+    ENTER_EVENT_MODE = 8
+    UPDATE_DISCRETE_STATES = 9
+    ENTER_STEP_MODE = 10
+    ENTER_CONTINUOUS_TIME_MODE = 11
+    SET_TIME = 12
+    SET_CONTINUOUS_STATES = 13
+    GET_CONTINUOUS_STATES = 14
+    GET_CONTINUOUS_STATE_DERIVATIVES = 15
+    GET_EVENT_INDICATORS = 16
+    GET_NOMINALS_OF_CONTINUOUS_STATES = 17
+    COMPLETED_INTEGRATOR_STEP = 18
+    OUT_OF_RANGE = 19
+    ENDLESS_EVENT = 20
+    CHATTER = 21
+    CRAWL = 22
+    SOLVER = 23
 
 
 class Batch(Struct):
@@ -37,6 +52,8 @@ class Batch(Struct):
     scalars: int
     words: Address
     packed: Address
+    sent: Address  # the words as the FMU has them, where a change matters
+    curves: Address  # in Model Exchange, the master writes four coefficients a scalar here, in place of `words`
     width: int
     is_real: bool
     is_boolean: bool
@@ -53,7 +70,24 @@ class Slopes(Struct):
     count: int
     curves: Address
     packed: Address
-    in_use: bool
+
+
+class Progress(Struct):
+    """What is known of the FMU's state outside it."""
+
+    time: float
+    next_event: float
+    ended: bool
+    has_slopes: bool
+    jumped: bool  # a continuous input has, since the last event
+
+
+class Kept(Struct):
+    """Memory that is saved and restored with the FMU."""
+
+    live: Address
+    copy: Address
+    size: int
 
 
 class Bridge(Struct):
@@ -62,24 +96,37 @@ class Bridge(Struct):
     do_step: Address
     exit_initialization_mode: Address
     get_boolean_status: Address
+    get_real_status: Address
+    enter_event_mode: Address
+    update_discrete_states: Address
+    leave_event_mode: Address
     get_state: Address
     set_state: Address
     free_state: Address
     state: Address  # of the pointer to the saved state
     has_saved: bool
+    has_moved: bool  # since it was saved
+    wants_promise: bool
+    kept: Sequence[Kept]
+    progress: Progress
     slopes: Slopes
     inputs: Sequence[Batch]
+    switches: Sequence[Batch]  # these are set only when they change, and in event mode if the FMU has it
     outputs: Sequence[Batch]
     others: Sequence[Batch]  # these may be read only after initialisation
-    replies: Address  # four words for what a call hands back
+    replies: Address  # eight words for what a call hands back
     running: bool
+    follows_inputs: bool  # something that is read follows a continuous input with no delay
+    takes_any_step: bool
+    meets_jumps: bool
+    stop: float
     failed_call: Call
     failed_status: int
 
 
 def _pack(batch: Batch) -> bool:
     for index in range(batch.scalars):
-        word, packed = batch.words + _WORD * index, batch.packed + batch.width * index
+        word, packed = batch.words + WORD * index, batch.packed + batch.width * index
         if batch.is_real:
             machine.write_single(packed, machine.read_real(word))
         elif batch.lowest <= machine.read_integer(word) <= batch.highest:
@@ -91,7 +138,7 @@ def _pack(batch: Batch) -> bool:
 
 def _unpack(batch: Batch) -> None:
     for index in range(batch.scalars):
-        word, packed = batch.words + _WORD * index, batch.packed + batch.width * index
+        word, packed = batch.words + WORD * index, batch.packed + batch.width * index
         if batch.is_real:
             machine.write_real(word, machine.read_single(packed))
             continue
@@ -104,11 +151,13 @@ def _unpack(batch: Batch) -> None:
             machine.write_integer(word, number + 2 * batch.lowest)
 
 
-def _succeeded(bridge: Bridge, call: Call, status: int) -> bool:
-    if status == 0 or status == WARNING:
-        return True
+def fail(bridge: Bridge, call: Call, status: int) -> bool:
     bridge.failed_call, bridge.failed_status = call, status
     return False
+
+
+def succeeded(bridge: Bridge, call: Call, status: int) -> bool:
+    return status == 0 or status == WARNING or fail(bridge, call, status)
 
 
 def _transfer(bridge: Bridge, batch: Batch) -> int:
@@ -117,76 +166,51 @@ def _transfer(bridge: Bridge, batch: Batch) -> int:
     return machine.call(batch.function, bridge.instance, batch.references, batch.count, batch.packed, batch.scalars)
 
 
-def _set_inputs(bridge: Bridge) -> bool:
-    for batch in bridge.inputs:
+def send(bridge: Bridge, batches: Sequence[Batch]) -> bool:
+    for batch in batches:
         if batch.packed != batch.words and not _pack(batch):
-            bridge.failed_call = Call.OUT_OF_RANGE
+            return fail(bridge, Call.OUT_OF_RANGE, 0)
+        if not succeeded(bridge, Call.SET, _transfer(bridge, batch)):
             return False
-        if not _succeeded(bridge, Call.SET, _transfer(bridge, batch)):
-            return False
+        if batch.sent:
+            machine.copy_bytes(batch.sent, batch.words, WORD * batch.scalars)
     return True
 
 
-def _set_slopes(bridge: Bridge) -> bool:
-    slopes, all_zero = bridge.slopes, True
-    for index in range(slopes.count):
-        slope = machine.read_real(slopes.curves + 3 * _WORD * index)
-        machine.write_real(slopes.packed + _WORD * index, slope)
-        all_zero = all_zero and slope == 0
-    if all_zero and not slopes.in_use:
-        return True
-    slopes.in_use = True
-    status = machine.call(
-        slopes.function, bridge.instance, slopes.references, slopes.count, slopes.orders, slopes.packed
-    )
-    return _succeeded(bridge, Call.SET_REAL_INPUT_DERIVATIVES, status)
+def have_changed(batches: Sequence[Batch]) -> bool:
+    for batch in batches:
+        for index in range(batch.scalars):
+            if machine.read_integer(batch.words + WORD * index) != machine.read_integer(batch.sent + WORD * index):
+                return True
+    return False
 
 
 def _get(bridge: Bridge, batches: Sequence[Batch]) -> bool:
     for batch in batches:
-        if not _succeeded(bridge, Call.GET, _transfer(bridge, batch)):
+        if not succeeded(bridge, Call.GET, _transfer(bridge, batch)):
             return False
         if batch.packed != batch.words:
             _unpack(batch)
     return True
 
 
-def _read_back(bridge: Bridge, status: Status) -> Status:
-    return status if _get(bridge, bridge.outputs) and _get(bridge, bridge.others) else Status.FAILED
+def read_back(bridge: Bridge) -> Status:
+    if not (_get(bridge, bridge.outputs) and _get(bridge, bridge.others)):
+        return Status.FAILED
+    return Status.ENDED if bridge.progress.ended else Status.OK
 
 
 def start(bridge: Bridge) -> Status:
     """Once an FMU is running, FMI allows no reading after setting without a step between, so this does nothing."""
-    return Status.OK if bridge.running or (_set_inputs(bridge) and _get(bridge, bridge.outputs)) else Status.FAILED
+    if bridge.running or (send(bridge, bridge.switches) and send(bridge, bridge.inputs) and _get(bridge, bridge.outputs)):
+        return Status.OK
+    return Status.FAILED
 
 
-def begin(bridge: Bridge) -> Status:
+def leave_initialisation(bridge: Bridge) -> bool:
     status = machine.call(bridge.exit_initialization_mode, bridge.instance)
-    if not _succeeded(bridge, Call.EXIT_INITIALIZATION_MODE, status):
-        return Status.FAILED
-    bridge.running = True
-    return _read_back(bridge, Status.OK)
-
-
-def step(bridge: Bridge, time: float, dt: float) -> Status:
-    if not (_set_inputs(bridge) and _set_slopes(bridge)):
-        return Status.FAILED
-    ended = bridge.replies
-    machine.write_integer(ended, 0)
-    if bridge.version == 2:
-        status = machine.call(bridge.do_step, bridge.instance, time, dt, _NO_EARLIER_STATE)
-        if status == DISCARD:
-            machine.call(bridge.get_boolean_status, bridge.instance, _TERMINATED, ended)
-    else:
-        event, early, reached = ended + _WORD, ended + 2 * _WORD, ended + 3 * _WORD
-        status = machine.call(
-            bridge.do_step, bridge.instance, time, dt, _NO_EARLIER_STATE, event, ended, early, reached
-        )
-    if machine.read_integer(ended) and status <= DISCARD:
-        return _read_back(bridge, Status.ENDED)
-    if not _succeeded(bridge, Call.DO_STEP, status):
-        return Status.TOO_LONG if status == DISCARD else Status.FAILED
-    return _read_back(bridge, Status.OK)
+    bridge.running = succeeded(bridge, Call.EXIT_INITIALIZATION_MODE, status)
+    return bridge.running
 
 
 def save(bridge: Bridge) -> Status:
@@ -194,13 +218,16 @@ def save(bridge: Bridge) -> Status:
     if bridge.has_saved:
         machine.call(bridge.free_state, bridge.instance, bridge.state)
     machine.write_integer(bridge.state, 0)
-    bridge.has_saved = _succeeded(
-        bridge, Call.GET_FMU_STATE, machine.call(bridge.get_state, bridge.instance, bridge.state)
-    )
+    bridge.has_saved = succeeded(bridge, Call.GET_STATE, machine.call(bridge.get_state, bridge.instance, bridge.state))
+    bridge.has_moved = False
+    for kept in bridge.kept:
+        machine.copy_bytes(kept.copy, kept.live, kept.size)
     return Status.OK if bridge.has_saved else Status.FAILED
 
 
 def restore(bridge: Bridge) -> Status:
-    bridge.failed_call, bridge.failed_status = Call.NONE, 0
+    bridge.failed_call, bridge.failed_status, bridge.has_moved = Call.NONE, 0, False
+    for kept in bridge.kept:
+        machine.copy_bytes(kept.live, kept.copy, kept.size)
     status = machine.call(bridge.set_state, bridge.instance, machine.read_integer(bridge.state))
-    return Status.OK if _succeeded(bridge, Call.SET_FMU_STATE, status) else Status.FAILED
+    return Status.OK if succeeded(bridge, Call.SET_STATE, status) else Status.FAILED

@@ -3,30 +3,27 @@
 from __future__ import annotations
 
 import io
-import math
 import zipfile
-from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from fmpy.model_description import ValidationError, read_model_description
-from lxml import etree
 
 import gustloom as gl
-from gustloom.extend import Bounds, Kind, Role, Unit, Variable, dimension_of, parse_unit
+from gustloom.extend import Bounds, Kind, Role, Unit, Variable
 from gustloom_fmi.archive import DESCRIPTION, Archive
 from gustloom_fmi.direct import read_offer
 from gustloom_fmi.scalars import SCALARS
+from gustloom_fmi.units import BASES, defined_unit
+from gustloom_fmi.xml_files import parse_xml
 
 _ROLES = {"input": Role.INPUT, "output": Role.OUTPUT, "local": Role.STATE, "independent": Role.STATE}
-_BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
 
 
 class Description:
     """`model` is FMPy's reading of the XML. `declared` and `variables` have an entry for each name and alias."""
 
     def __init__(self, archive: Archive) -> None:
-        xml = archive.description()
+        xml = archive.read_xml(DESCRIPTION)
         try:
             root = _parse(xml, archive.name)
             self.model = _read(xml, archive.name)
@@ -34,6 +31,11 @@ class Description:
             self._units = {unit.name: unit for unit in self.model.unitDefinitions}
             self._differences = set(root.xpath("//*[@relativeQuantity='true']/ancestor-or-self::*[@name][1]/@name"))
             self.offer = read_offer(root)
+            # FMPy reads these flags of FMI 3 wrongly, or not at all.
+            self.flags = {
+                each.tag: {name for name, value in each.attrib.items() if value in ("true", "1")}
+                for each in root.xpath("CoSimulation | ModelExchange")
+            }
             self._read_variables()
         except gl.InputError:
             raise
@@ -43,6 +45,7 @@ class Description:
             ) from error
 
     def _read_variables(self) -> None:
+        self.clocks = [each.name for each in self.model.modelVariables if each.type == "Clock"]
         usable = [each for each in self.model.modelVariables if each.type != "Clock"]
         self.declared: dict[str, Any] = {
             name: each for each in usable for name in (each.name, *(alias.name for alias in each.aliases))
@@ -84,28 +87,12 @@ class Description:
         return self._inputs & {name for each in listed for name in (each.name, *(alias.name for alias in each.aliases))}
 
     def _unit(self, name: str | None) -> Unit | None:
-        """A unit as its BaseUnit gives it, unless that is absent, left empty, or lacks only the angle."""
-        if not name or not name.strip():
-            return None
-        spelt, base = parse_unit(name), getattr(self._units.get(name), "baseUnit", None)
-        if base is None or not (math.isfinite(base.factor) and base.factor and math.isfinite(base.offset)):
-            return spelt
-        powers = {symbol: getattr(base, symbol) for symbol in _BASES}
-        if not any(powers.values()) and base.factor == 1:
-            return spelt
-        stated = Unit(
-            name, dimension_of(**powers), Fraction(repr(float(base.factor))), Fraction(repr(float(base.offset)))
-        )
-        if spelt.dimension and stated.dimension and spelt.dimension[:7] == stated.dimension[:7]:
-            agrees = math.isclose(spelt.scale, stated.scale, rel_tol=1e-6) and math.isclose(spelt.offset, stated.offset)
-            return spelt if agrees else stated if powers["rad"] else replace(stated, dimension=spelt.dimension)
-        return stated
+        base = getattr(self._units.get(name), "baseUnit", None)
+        return defined_unit(name, base and {key: getattr(base, key) for key in (*BASES, "factor", "offset")})
 
 
 def _parse(xml: bytes, name: str) -> Any:
-    root = etree.fromstring(xml, etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False))
-    if root.getroottree().docinfo.doctype:
-        raise gl.InputError(f"the {DESCRIPTION} of {name} has a DOCTYPE, which FMI does not use", "remove it")
+    root = parse_xml(xml, f"the {DESCRIPTION} of {name}")
     version = root.get("fmiVersion", "unknown")
     if version != "2.0" and not version.startswith("3."):
         raise gl.InputError(f"{name} is of FMI {version}", "export it for FMI 2 or FMI 3")

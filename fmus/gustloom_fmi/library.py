@@ -10,16 +10,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fmpy.fmi2 import FMU2Slave
-from fmpy.fmi3 import FMU3Slave
+from fmpy.fmi2 import FMU2Model, FMU2Slave
+from fmpy.fmi3 import FMU3Model, FMU3Slave
 
 import gustloom as gl
 from gustloom_fmi.archive import unpacked
+from gustloom_fmi.building import compiled
 
 if TYPE_CHECKING:
     from gustloom_fmi.definition import Fmu
 
-_loaded: dict[Path, Any] = {}
+_loaded: dict[tuple[Path, bool], Any] = {}
 
 
 @contextlib.contextmanager
@@ -32,9 +33,12 @@ def loaded(fmu: Fmu) -> Iterator[Any]:
     """
     private = fmu.interface.canBeInstantiatedOnlyOncePerProcess or os.name == "nt"
     with unpacked(fmu.archive, private) as folder:
-        slave = _loaded.get(folder) or _load(fmu, folder)
+        if not (folder / fmu.library).exists():
+            (folder / fmu.library).parent.mkdir(parents=True, exist_ok=True)
+            (folder / fmu.library).write_bytes(compiled(fmu, folder))
+        slave = _loaded.get((folder, fmu.exchanges)) or _load(fmu, folder)
         if not private:
-            _loaded[folder] = slave
+            _loaded[folder, fmu.exchanges] = slave
         try:
             yield copy.copy(slave)
         finally:
@@ -43,7 +47,7 @@ def loaded(fmu: Fmu) -> Iterator[Any]:
 
 
 def _load(fmu: Fmu, folder: Path) -> Any:
-    kind = FMU2Slave if fmu.xml.version == 2 else FMU3Slave
+    kind = ((FMU2Model, FMU3Model) if fmu.exchanges else (FMU2Slave, FMU3Slave))[fmu.xml.version - 2]
     try:
         with contextlib.chdir(Path.cwd()):  # FMPy changes it, and stays there if loading fails
             return kind(

@@ -16,18 +16,28 @@ GAIN = Source(
     update="$y = $k * $u + $b",
 )
 
-# Reports `status` once `time` has passed, with a message; status -1 gives NaN.
+# Reports `status` once `time` has passed, with a message; status -1 gives NaN, and those below it what C can do.
 TROUBLE = Source(
     "Trouble",
-    [Var("status", "parameter", 3, "Int32"), Var("after", "parameter", 0.45), Var("y", "output", 0.0)],
+    [
+        Var("status", "parameter", 3, "Int32"),
+        Var("after", "parameter", 0.45),
+        Var("y", "output", 0.0),
+        Var("u", "input", 0.0),
+    ],
     step="""
         $y = time + dt;
         if (time + dt < $after) return OK;
-        if ($status < 0) $y = NAN;
+        if ($status == -1) $y = NAN;
+        else if ($status == -2) abort();
+        else if ($status == -3) *(volatile int *)8 = 0;
+        else if ($status == -4) exit(0);
+        else if ($status == -5) for (;;) usleep(1000);
         else if ($status == END) return END;
         else return say(m, $status, "the bearing is 100% worn")
     """,
 )
+NAN, ABORT, SEGFAULT, EXIT, HANG = range(-1, -6, -1)
 
 SCALARS = Source(
     "Scalars",

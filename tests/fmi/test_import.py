@@ -7,7 +7,7 @@ import fmpy
 import pytest
 
 import gustloom as gl
-from c_fmus import edited
+from c_fmus import edited, replacing
 from c_fmus.sources import ARRAYS, GAIN, LAG, SCALARS, TROUBLE
 from simulating import attempt, column, mistakes, model, simulate, workflow
 
@@ -107,10 +107,6 @@ def test_an_fmu_can_warn_yield_nan_or_end_the_run(fmu, version):
     assert column(simulate({"part": model(path, status=5)}), "time")[-1] == 0.5
 
 
-def replacing(old, new):
-    return lambda files: files.update({"modelDescription.xml": files["modelDescription.xml"].replace(old, new)})
-
-
 def test_an_fmu_that_fails_validation_runs_with_a_warning(fmu):
     path = edited(fmu(LAG), "odd.fmu", replacing(b"<CoSimulation", b"<CoSimulation vendor='x'"))
     result = attempt({"m": path})
@@ -133,7 +129,6 @@ def renamed(old, new):
         (replacing(b"</fmiModelDescription>", b""), "cannot read the modelDescription.xml"),
         (replacing(b"<fmiModelDescription", b"<!DOCTYPE a [<!ENTITY b 'c'>]><fmiModelDescription"), "DOCTYPE"),
         (replacing(b'fmiVersion="2.0"', b'fmiVersion="1.0"'), "is of FMI 1.0"),
-        (replacing(b"CoSimulation", b"ModelExchange"), "Model Exchange only"),
     ],
 )
 def test_an_fmu_that_cannot_run_is_refused_by_check(fmu, edit, message):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gustloom.component.variables import Variable
+from gustloom.errors import InputError, ModelError
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,16 @@ class Setup:
     stop: float
     step: float
     tolerance: float | None = None  # that of the iteration that it is part of; its own solver should be as tight
+    meets_jumps: bool = False  # steps end at its `next_jump`, and `update` is called just before it and then at it
+
+
+@dataclass(frozen=True)
+class Variant:
+    """What a workflow asks of a model, beside its values."""
+
+    kind: str | None = None  # which of the ways that it offers to run
+    tolerance: float | None = None  # of its own solver
+    tuned: Sequence[str] = ()  # parameters that are given a series, and so become inputs
 
 
 @dataclass(frozen=True)
@@ -60,6 +71,7 @@ class Abilities:
     variable_step: bool = True
     input_degree: int = 0  # 0, 1 or 3: it takes held inputs, slopes too, or whole polynomials and an `update`
     native: bool = False  # it runs without Python, on any thread
+    serialises: bool = True  # if it can roll back, its state can be written as bytes too
 
 
 class Simulator(ABC):
@@ -75,6 +87,14 @@ class Simulator(ABC):
     def explain(self, status: int) -> str:
         """The message behind a status that an entry has just returned."""
 
+    def serialise(self) -> bytes:
+        """Its state between two steps, with the values of its ports, for a checkpoint."""
+        raise ModelError("it cannot write its state")
+
+    def deserialise(self, state: bytes) -> None:
+        """Take up what `serialise` gave in another process. The model has the same setup, and has been started."""
+        raise ModelError("it cannot read its state")
+
     @abstractmethod
     def close(self) -> None:
         """Release everything. It is called once, also after a failure."""
@@ -86,6 +106,7 @@ class Definition(ABC):
     name: str
     description: str = ""
     files: Sequence[Path] = ()  # what it is read from; results hold their hashes
+    member: str = ""  # if the first of those is an archive that holds it, what follows that file's name in `use`
 
     @abstractmethod
     def variables(self, values: Mapping[str, Any]) -> Mapping[str, Variable]:
@@ -110,6 +131,17 @@ class TaskDefinition(Definition):
 
 class ModelDefinition(Definition):
     abilities: Abilities = Abilities()
+    variant: Variant = Variant()
+
+    def as_variant(self, variant: Variant) -> ModelDefinition:
+        """The same model, to be run this way."""
+        if variant.kind or variant.tolerance:
+            key = "kind" if variant.kind else "tolerance"
+            raise InputError(f"{self.name} has no {key} to choose", f"remove `{key}`, which is for FMUs")
+        return self
+
+    def check_steps(self, step: float, span: float) -> None:
+        """Raise `InputError` if it cannot cover a span in steps of this length, of which the last may be shorter."""
 
     @abstractmethod
     def instantiate(self, setup: Setup) -> Simulator:

@@ -15,7 +15,7 @@ from typing import Any
 
 from gustloom.component.base import Component, sized_variables
 from gustloom.component.classes import ModelClass, TaskClass, define
-from gustloom.component.definition import Definition, ModelDefinition, TaskDefinition
+from gustloom.component.definition import Definition, ModelDefinition, TaskDefinition, Variant
 from gustloom.component.fields import declared_in
 from gustloom.component.registry import components, resolve
 from gustloom.component.signals import Series
@@ -57,7 +57,8 @@ class Recipe:
     def _bound(self, definition: Definition, values: Mapping[str, Any]) -> dict[str, Any]:
         stored: dict[str, Any] = {"with": {name: self._value(value) for name, value in values.items()}}
         if not isinstance(definition, ModelClass | TaskClass) and definition.files:
-            return stored | {"file": self._pack(definition.files[0])}
+            variant = {"variant": asdict(definition.variant)} if isinstance(definition, ModelDefinition) else {}
+            return stored | variant | {"file": self._pack(definition.files[0]) + definition.member}
         if definition.name in components() or not isinstance(definition, ModelClass | TaskClass):
             return stored | {"component": definition.name}
         owner = definition.owner
@@ -95,7 +96,7 @@ class Recipe:
             "settings": {name: getattr(simulation, name) for name in _SETTINGS},
             "adaptive": simulation.adaptive and asdict(simulation.adaptive),
             "models": {
-                name: self._bound(each.definition, each.values) | {"step": each.step}
+                name: self._bound(each.definition, each.values) | {"step": each.step, "time_limit": each.time_limit}
                 for name, each in simulation.models.items()
             },
             "connections": [asdict(each) for each in simulation.connections],
@@ -127,6 +128,8 @@ def cook(content: Mapping[str, Any], folder: Path) -> tuple[ModelDefinition, dic
 def _read_bound(stored: Mapping[str, Any], folder: Path) -> tuple[Any, dict[str, Any]]:
     if "class" not in stored:
         definition = resolve(stored.get("component") or stored["file"], folder)
+        if isinstance(definition, ModelDefinition) and "variant" in stored:
+            definition = definition.as_variant(Variant(**stored["variant"]))
     else:
         owner: Any = (
             importlib.import_module(stored["module"]) if "module" in stored else _import(folder / stored["source"])
@@ -170,7 +173,8 @@ def _read_simulation(name: str, stored: Mapping[str, Any], folder: Path) -> Simu
     models = {}
     for label, each in stored["models"].items():
         definition, values = _read_bound(each, folder)
-        models[label] = Participant(label, definition, values, definition.variables(values), each["step"])
+        limits = each["step"], each.get("time_limit")
+        models[label] = Participant(label, definition, values, definition.variables(values), *limits)
     connections = [
         Connection(
             **each

@@ -25,6 +25,7 @@ class Assembly:
         self.observed = _by_model(
             [*sources, *simulation.recorded, *(t for each in self.watched.values() for t in each)]
         )
+        self._feeding = {each.model for each in sources}
         connected = _by_model(each.target for each in simulation.connections)
         self.simulators: dict[str, Simulator] = {}
         for name in simulation.models:
@@ -35,7 +36,9 @@ class Assembly:
         simulation, model = self.simulation, self.simulation.models[name]
         span = simulation.start, math.inf if simulation.endless else simulation.stop, model.step or simulation.step
         tolerance = simulation.tolerance if self._strategy.group_of[name] in self._strategy.iterated else None
-        setup = Setup(name, model.values, frozenset(connected), frozenset(self.observed[name]), *span, tolerance)
+        meets_jumps = name in self._feeding and self._strategy.meets_jumps(name)
+        ports = frozenset(connected), frozenset(self.observed[name])
+        setup = Setup(name, model.values, *ports, *span, tolerance, meets_jumps)
         try:
             return model.definition.instantiate(setup)
         except (Exception, SystemExit) as error:

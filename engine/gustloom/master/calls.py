@@ -38,7 +38,11 @@ def blame(node: Node, trouble: Trouble, detail: int, time: float) -> bool:
 
 
 def enter(node: Node, entry: int, time: float, dt: float) -> bool:
-    status = call(entry, node.context, time, dt) if entry else 0
+    if not entry:
+        return True
+    node.busy, node.called_at = True, time
+    status = call(entry, node.context, time, dt)
+    node.busy = False
     if status & STATUS_MASK == Status.ENDED:
         node.ending = status
     elif status:

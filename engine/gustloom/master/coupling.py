@@ -8,7 +8,7 @@ import math
 from gustloom.master import acceleration, feeding
 from gustloom.master.calls import blame, carried, enter, outputs_are_bounded, restore, save
 from gustloom.master.plan import Group, Node, Plan, Trouble
-from gustloom.master.stepping import hold, step_node
+from gustloom.master.stepping import hold, step_node, step_plainly
 from gustloom.native.machine import bits_of_real, read_integer, real_from_bits, ticks
 
 _TIGHT = 1e-7  # of the tolerance: an instant is cheap, so it is solved to rounding
@@ -25,7 +25,7 @@ class Phase(enum.IntEnum):
 
 def timed_step(plan: Plan, node: Node) -> bool:
     began = ticks() if plan.tally.timing_weight else 0
-    went_well = step_node(plan, node)
+    went_well = step_plainly(plan, node) if plan.plain else step_node(plan, node)
     if began:
         node.ticks += (ticks() - began) * plan.tally.timing_weight
     return went_well

@@ -16,7 +16,6 @@ from gustloom.master.calls import (
 )
 from gustloom.master.coupling import Phase
 from gustloom.master.plan import Group, Node, Plan, Share, Trouble
-from gustloom.master.stepping import step_plainly
 from gustloom.native.machine import STATUS_MASK, Status, bits_of_real, call, read_integer, ticks
 
 # Reading the clock costs a few dozen ticks, so a step is timed about once in this many ticks for each model.
@@ -84,19 +83,9 @@ def initialise(plan: Plan) -> None:
         plan.finished = _has_ended(plan)
 
 
-def _timed_plain_step(plan: Plan, node: Node) -> bool:
-    began = ticks() if plan.tally.timing_weight else 0
-    went_well = step_plainly(plan, node)
-    if began:
-        node.ticks += (ticks() - began) * plan.tally.timing_weight
-    return went_well
-
-
 def _step_share(plan: Plan, share: Share) -> None:
     for node in share.nodes:
-        if plan.plain:
-            _timed_plain_step(plan, node)
-        elif feeding.is_due(plan, node.every):
+        if feeding.is_due(plan, node.every):
             coupling.timed_step(plan, node)
 
 
@@ -126,7 +115,7 @@ def _plain_step(plan: Plan) -> bool:
     attempt.dt = min(clock.step, attempt.end - clock.time) if attempt.is_last else clock.step
     for node in plan.nodes:
         take_inputs(node)
-        if not (plan.jacobi or _timed_plain_step(plan, node)):
+        if not (plan.jacobi or coupling.timed_step(plan, node)):
             return False
     if plan.jacobi and not _step_side_by_side(plan):
         return False
@@ -274,7 +263,7 @@ def _schedule_timing(plan: Plan) -> None:
 
 
 def advance(plan: Plan) -> None:
-    """Step until the end, trouble, a full block of rows, or a pause."""
+    """Step until the end, trouble, a full block of rows, a pause or a halt."""
     clock, attempt, began = plan.clock, plan.attempt, ticks()
     while not plan.finished and plan.rows < len(plan.words):
         _schedule_timing(plan)
@@ -286,6 +275,6 @@ def advance(plan: Plan) -> None:
         plan.steps_to_row -= attempt.on_grid
         if plan.steps_to_row <= 0 or plan.finished:
             _record(plan)
-        if plan.pause:
+        if plan.pause or clock.time >= plan.halt:
             break
     plan.tally.ticks += ticks() - began

@@ -101,6 +101,8 @@ class Node(Struct):
     trouble: Trouble
     detail: int
     trouble_time: float
+    busy: bool  # one of its entries is running, so a crash is its fault
+    called_at: float
 
 
 class Group(Struct):
@@ -224,6 +226,7 @@ class Plan(Struct):
     rows: int
     steps_per_row: int  # zero for a row at every step, on the grid or not
     steps_to_row: int
+    halt: float  # the loop returns once it has reached this time
     pause: bool  # set from another thread, to have the loop return
     finished: bool
     failed: bool

@@ -101,13 +101,14 @@ class Planner:
         order, sampled = strategy.order_of(connection), self._is_sampled(connection)
         discrete = not self.simulation.is_continuous(connection)
         rate = connection.rate if order > 1 and not (discrete or sampled) else None
-        may_close = target.model not in strategy.rigid and self._shows_locals(target.model)
+        is_rigid = target.model in strategy.rigid
+        is_direct = target.variable in self._direct[target.model] and not (is_rigid and connection.timed)
         return Feed(
             link=self._link(connection), curve=self.assembly.port(target).curve, order=order, discrete=discrete,
             rate=self.assembly.port(rate).address if rate else 0, rate_scale=connection.rate_scale,
             early=strategy.is_backward(connection), sampled=sampled, bonded=connection in self._bonded,
             doubted=order > 0 and strategy.is_doubted(connection),
-            direct=target.variable in self._direct[target.model] or may_close,
+            direct=is_direct or (not is_rigid and self._shows_locals(target.model)),
             source_every=source_every, every=source_every if target_every % source_every else target_every,
             relative=connection.tolerance.relative or self.simulation.tolerance,
             absolute=connection.tolerance.absolute or 0.0, past=History(), given=History(), smoothness=Smoothness(),
@@ -129,7 +130,7 @@ class Planner:
             limits=[DIVERGED if terminal in looping else math.inf for terminal in self.assembly.watched[name]],
             input_degree=degree,
             pieces=_PIECES[degree] if flexible else 1,
-            closes=degree < 3 and flexible and any(feed.direct and feed.order for feed in feeds),
+            closes=degree < 3 and flexible and not entries.update and any(feed.direct and feed.order for feed in feeds),
             every=strategy.every(name),
             longest=model.step or math.inf,
             time=self.simulation.start,
@@ -193,13 +194,12 @@ class Planner:
         start, stop, every = simulation.start, simulation.stop, simulation.record_every
         steps_per_row = int(bool(every)) if simulation.adaptive else round((every or simulation.step) / simulation.step)
         grid = (every or stop - start) if simulation.adaptive else simulation.step
-        lands_on_jumps = (strategy.highest_order or simulation.adaptive) and not strategy.rigid
         return Plan(
             plain=strategy.plain, jacobi=strategy.jacobi, flexible=simulation.order is None, careful=strategy.careful,
             max_iterations=simulation.max_iterations,
             nodes=nodes, groups=self._groups(stale), stale=[self.nodes[name] for name in stale],
             feeds=list(self.feeds.values()), shares=[Share(nodes=nodes)], scratch=History(), other_scratch=History(),
-            jumpers=[node for node in nodes if node.next_jump and node.every == 1 and lands_on_jumps],
+            jumpers=[node for name, node in self.nodes.items() if node.next_jump and strategy.meets_jumps(name)],
             bonds=[
                 PowerBond(effort=self.feeds[bond.effort.target], flow=self.feeds[bond.flow.target], watts=bond.watts)
                 for bond in simulation.bonds
@@ -210,5 +210,5 @@ class Planner:
             tally=Tally(shortest=math.inf, course=Outline() if simulation.endless else new_outline(2), stride=1),
             # A connected input is recorded from its source, since what it holds belongs to the step just taken.
             columns=[self._link(feeding.get(each) or Connection(each, each)) for each in simulation.recorded],
-            steps_per_row=steps_per_row,
+            steps_per_row=steps_per_row, halt=math.inf,
         )  # fmt: skip

@@ -22,6 +22,7 @@ class Participant:
     values: Mapping[str, Any]
     variables: Mapping[str, Variable]
     step: float | None = None
+    time_limit: float | None = None  # with one, it runs in a process of its own
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Connection:
     rate_scale: float = 1.0
     tolerance: Tolerance = Tolerance()
     order: int | None = None
+    timed: bool = False  # it changes a parameter, which must not happen early
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class Simulation:
     adaptive: Adaptive | None = None
     bonds: list[Bond] = field(default_factory=list)
     threads: int | None = None
+    checkpoint_every: float | None = None
     endless: bool = False  # another simulator says when it stops
 
     def variable(self, terminal: Terminal) -> Variable:

@@ -38,7 +38,7 @@ def _write_piece(node: Node, feed: Feed, start: float, dt: float, third: int) ->
     """Give an input as much of its polynomial as the model takes. `third` is the stair to hold, or -1."""
     if not _varies(feed):
         hold(feed, feed.word)
-    elif feed.direct and node.input_degree < 3 and not node.closes:
+    elif feed.direct and node.input_degree < 3 and not (node.closes or node.update):
         hold(feed, feed.word)  # the only way to keep its output from lagging
     elif feed.discrete:
         hold(feed, feed.past_word)

@@ -72,12 +72,18 @@ class Strategy:
         return self.position[connection.source.model] >= self.position[connection.target.model]
 
     def order_of(self, connection: Connection) -> int:
+        if connection.timed:
+            return 1  # at order 0, a model may get the value at the end of a step for the whole of it
         return self.order if connection.order is None else connection.order
 
     def every(self, name: str) -> int:
         """How many master steps make one of a model's own."""
         own = self.simulation.models[name].step
         return max(round(own / self.simulation.step), 1) if own and not self.simulation.adaptive else 1
+
+    def meets_jumps(self, name: str) -> bool:
+        """Whether steps end exactly where this model says that its outputs jump."""
+        return bool(self.highest_order or self.simulation.adaptive) and not self.rigid and self.every(name) == 1
 
     def why(self) -> str:
         """The reason for the scheme, where the user left it to us."""

@@ -10,6 +10,7 @@ import sys
 import threading
 from typing import Any, BinaryIO
 
+from gustloom.data.scratch import one_run
 from gustloom.errors import describe_exception
 
 
@@ -23,6 +24,7 @@ def _listen(calls: BinaryIO, waiting: queue.SimpleQueue[Any], scratch: str) -> N
         os._exit(0)
 
 
+@one_run()
 def serve(scratch: str) -> None:
     # FMUs and users' code print, and must not do so into the answers.
     calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from gustloom.component.definition import ModelDefinition
+from gustloom.component.definition import ModelDefinition, Variant
+from gustloom.component.signals import Series
 from gustloom.component.units import Unit, parse_unit
 from gustloom.component.variables import Bounds, Kind, Role, Variable
+from gustloom.errors import InputError
 from gustloom.master.simulation import ACCELERATIONS, SCHEMES, Adaptive, Tolerance
 from gustloom.workflow import keys
 from gustloom.workflow.document import Item
-from gustloom.workflow.scope import PENDING, Scope
+from gustloom.workflow.scope import PENDING, AlreadyReported, Scope
 from gustloom.workflow.values import Values
 
 
@@ -90,8 +93,31 @@ def read_own_step(scope: Scope, given: Mapping[str, Item], settings: Mapping[str
     return own
 
 
+def read_variant(scope: Scope, given: Mapping[str, Item], definition: ModelDefinition) -> ModelDefinition:
+    """The model as its `kind` and `tolerance` ask for it, with inputs for the parameters that are given a series."""
+    variables, tuned = definition.variables({}), []
+    for name, item in scope.mapping(given.get("with"), "with").items():
+        with contextlib.suppress(InputError, AlreadyReported, KeyError):  # reading the values will report that
+            if variables[name].role is Role.PARAMETER and variables[name].is_port and _is_a_series(scope, item):
+                tuned.append(name)
+    tolerance = _read(scope, given, {"tolerance": _SHARE}).get("tolerance")
+    kind = scope.text(given["kind"], "kind") if "kind" in given else None
+    variant = Variant(kind, None if tolerance is PENDING else tolerance, tuple(tuned))
+    return definition if variant == Variant() else definition.as_variant(variant)
+
+
+def _is_a_series(scope: Scope, item: Item) -> bool:
+    """To a parameter, a recorded variable means its last value."""
+    return isinstance(scope.resolved(item).value, dict | Series)
+
+
 def check_abilities(
-    scope: Scope, name: str, definition: ModelDefinition, given: Mapping[str, Item], settings: Mapping[str, Any]
+    scope: Scope,
+    name: str,
+    definition: ModelDefinition,
+    own_step: Any,
+    given: Mapping[str, Item],
+    settings: Mapping[str, Any],
 ) -> None:
     """Report what the settings ask of a model that it cannot do."""
     if settings.get("scheme") == "iterative" and not definition.abilities.rollback:
@@ -100,6 +126,10 @@ def check_abilities(
     if isinstance(settings.get("adaptive"), Adaptive) and not definition.abilities.variable_step:
         cause = f"{name} ({definition.name}) takes only steps of one length"
         scope.report(given["adaptive"], cause, "remove `adaptive`, or export it with a variable step")
+    step, start, stop = own_step or settings["step"], settings["start"], settings["stop"]
+    if PENDING not in (step, start, stop) and stop > start:
+        with scope.at(given["step"]):
+            definition.check_steps(step, stop - start)
 
 
 def read_connection_options(scope: Scope, given: Mapping[str, Item], unit: Unit | None) -> dict[str, Any]:

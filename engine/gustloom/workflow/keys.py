@@ -64,6 +64,8 @@ MODEL = {
     "use": Key("A model, such as signal.sine, or an .fmu file.", _TEXT, required=True),
     "with": Key("Parameters, start values and unconnected inputs.", _by_name({})),
     "step": Key("The model's own interval: a multiple of the master's, or a part of it.", _QUANTITY),
+    "kind": Key("Which interface of an FMU to use.", _one_of("co-simulation", "model-exchange")),
+    "tolerance": Key("The relative tolerance of an FMU's solver.", _QUANTITY),
 }
 _ORDER = _one_of("auto", 0, 1, 2, 3)
 TOLERANCE = {

@@ -17,6 +17,7 @@ from typing import Any
 from gustloom.component.hooks import PROJECT
 from gustloom.data.folder import clear_folder, new_folder, write_summary
 from gustloom.data.results import SUMMARY, Result
+from gustloom.data.scratch import one_run
 from gustloom.data.text import existing_file, shown
 from gustloom.errors import InputError, ModelError, log
 from gustloom.report.page import REPORT, write_report
@@ -61,6 +62,7 @@ def run(
     run in a process of their own, which may crash without harm; with none, everything runs in this one.
     """
     with _gathered_warnings() as warnings, ExitStack() as cleanup:
+        cleanup.enter_context(one_run())
         checked = _read(workflow, params or {})
         if executor := _executor(jobs, scheduler):
             cleanup.callback(executor.close)

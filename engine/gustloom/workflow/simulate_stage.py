@@ -12,7 +12,7 @@ from gustloom.master.driver import Driver
 from gustloom.master.simulation import Connection, Participant, Simulation, Terminal
 from gustloom.workflow import keys
 from gustloom.workflow.binding import Binding, plain
-from gustloom.workflow.coupling_settings import check_abilities, read_own_step, read_settings
+from gustloom.workflow.coupling_settings import check_abilities, read_own_step, read_settings, read_variant
 from gustloom.workflow.document import Item
 from gustloom.workflow.expose import read_exposure
 from gustloom.workflow.scope import AlreadyReported, Offer, Scope
@@ -31,7 +31,7 @@ class SimulateStage(Stage):
             self._own_steps[name] = read_own_step(scope, entries, settings)
             self.bindings[name] = binding = _read_model(scope, entries, each)
             if binding and isinstance(binding.definition, ModelDefinition):
-                check_abilities(scope, name, binding.definition, given, settings)
+                check_abilities(scope, name, binding.definition, self._own_steps[name], given, settings)
         if not self.bindings:
             if "models" in given:
                 scope.report(given["models"], "there are no models", "add one, such as `wave: {use: signal.sine}`")
@@ -61,12 +61,12 @@ class SimulateStage(Stage):
     def _add(self, name: str, binding: Binding) -> None:
         """Add a model, after a player for each series that its inputs were given."""
         simulation, variables = self.simulation, binding.reader.with_units()
+        assert isinstance(binding.definition, ModelDefinition)
         for target, series in binding.played.items():
             player, label = player_for(variables[target]), f"the series of {name}.{target}"
             simulation.models[label] = Participant(label, player, {"series": series}, player.variables({}))
             ends = Terminal(label, "value", 0, label), Terminal(name, target, 0, f"{name}.{target}")
-            simulation.connections.append(Connection(*ends))
-        assert isinstance(binding.definition, ModelDefinition)
+            simulation.connections.append(Connection(*ends, timed=target in binding.definition.variant.tuned))
         simulation.models[name] = Participant(
             name, binding.definition, binding.values, variables, self._own_steps[name]
         )
@@ -108,5 +108,5 @@ def _read_model(scope: Scope, given: dict[str, Item], item: Item) -> Binding | N
             definition = scope.definition(given["use"])
             if not isinstance(definition, ModelDefinition):
                 raise given["use"].error(f"{definition.name} is a task, not a model", "give it a stage of its own")
-            return Binding(scope, definition, scope.mapping(given.get("with"), "with"), item)
+            return Binding(scope, read_variant(scope, given, definition), scope.mapping(given.get("with"), "with"), item)
     return None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import importlib.util
 import struct
 import subprocess
 import sys
@@ -13,15 +12,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-import fmpy
-
 import gustloom as gl
 from gustloom.extend import NativeModel, log, object_code, suggest
+from gustloom_fmi.building import HEADERS, has_zig
 from gustloom_fmi.export.c_tables import Tables, unsupported_functions
 from gustloom_fmi.export.interface import Interface
 
 RUNTIME = Path(__file__).with_name("runtime")
-HEADERS = Path(fmpy.__file__).with_name("c-code")
 
 
 @dataclass(frozen=True)
@@ -63,7 +60,7 @@ def chosen_platforms(names: tuple[str, ...], version: int) -> list[str]:
 
 
 def require_zig() -> None:
-    if importlib.util.find_spec("ziglang") is None:
+    if not has_zig():
         fix = "install Gustloom's extra `export` (or `pip install ziglang`), or use `--runtime pythonfmu`"
         raise gl.InputError("linking an FMU needs the package ziglang", fix)
 
