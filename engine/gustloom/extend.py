@@ -19,6 +19,7 @@ from gustloom.errors import Place, listing, log, suggest
 from gustloom.exporting.package import Exposed, NativeModel, Options, Package
 from gustloom.exporting.recipe import Recipe
 from gustloom.exporting.session import Session
+from gustloom.exporting.system import Part, System, Wire
 from gustloom.native import cache as code_cache
 from gustloom.native import machine
 from gustloom.native.machine import Status
@@ -28,8 +29,8 @@ from gustloom.native.structs import Address, Struct, address_of
 
 __all__ = [
     "Abilities", "Address", "Bounds", "Definition", "Entries", "Exposed", "Kind", "ModelDefinition", "NativeModel",
-    "Options", "Package", "Place", "Port", "Program", "Recipe", "Role", "Session", "Setup", "Simulator", "Status",
-    "Struct", "TaskDefinition", "Unit", "Variable", "Variant", "address_of", "code_cache", "compile_program",
-    "dimension_of", "existing_file", "kept_for_run", "listing", "log", "machine", "object_code", "parse_unit",
-    "scratch_folder", "shown", "suggest", "symbol_of",
+    "Options", "Package", "Part", "Place", "Port", "Program", "Recipe", "Role", "Session", "Setup", "Simulator",
+    "Status", "Struct", "System", "TaskDefinition", "Unit", "Variable", "Variant", "Wire", "address_of", "code_cache",
+    "compile_program", "dimension_of", "existing_file", "kept_for_run", "listing", "log", "machine", "object_code",
+    "parse_unit", "scratch_folder", "shown", "suggest", "symbol_of",
 ]  # fmt: skip

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import gustloom as gl
 
@@ -25,11 +25,24 @@ def gustloom_resolve(reference: str, folder: Path) -> Definition | None:
 
 @gl.hook
 def gustloom_export(package: Package, path: Path, options: Options) -> str | None:
-    if path.suffix.lower() != ".fmu":
-        return None
-    from gustloom_fmi.export.writer import write_fmu
+    if path.suffix.lower() == ".fmu":
+        from gustloom_fmi.export.writer import write_fmu
 
-    return write_fmu(package, path, options)
+        return write_fmu(package, path, options)
+    if path.suffix.lower() == ".ssp":
+        from gustloom_fmi.ssp.writer import write_ssp
+
+        return write_ssp(package, path, options)
+    return None
+
+
+@gl.hook
+def gustloom_read_workflow(path: Path) -> dict[str, Any] | None:
+    if path.suffix.lower() not in (".ssp", ".ssd"):
+        return None
+    from gustloom_fmi.ssp.workflow import workflow_of
+
+    return workflow_of(path)
 
 
 @gl.hook

@@ -202,7 +202,9 @@ def read_back(bridge: Bridge) -> Status:
 
 def start(bridge: Bridge) -> Status:
     """Once an FMU is running, FMI allows no reading after setting without a step between, so this does nothing."""
-    if bridge.running or (send(bridge, bridge.switches) and send(bridge, bridge.inputs) and _get(bridge, bridge.outputs)):
+    if bridge.running or (
+        send(bridge, bridge.switches) and send(bridge, bridge.inputs) and _get(bridge, bridge.outputs)
+    ):
         return Status.OK
     return Status.FAILED
 

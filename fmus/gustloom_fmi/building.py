@@ -42,7 +42,9 @@ def build_of(fmu: Fmu) -> Build:
     identifier = fmu.interface.modelIdentifier
     if _BUILD not in fmu.archive.entries:
         listed = (each for each in fmu.xml.model.buildConfigurations if each.modelIdentifier == identifier)
-        return Build([name for each in listed for files in each.sourceFileSets for name in files.sourceFiles], [], [])
+        names = [name for each in listed for files in each.sourceFileSets for name in files.sourceFiles]
+        # Dymola lists none in FMI 3, and has one file that includes the rest.
+        return Build(names or ["all.c"] * ("sources/all.c" in fmu.archive.entries), [], [])
     root = parse_xml(fmu.archive.read_xml(_BUILD), f"the {_BUILD} of {fmu.name}")
     ours = "BuildConfiguration[@modelIdentifier = $name][not(@platform) or starts-with(@platform, $platform)]"
     for chosen in reversed(root.xpath(ours, name=identifier, platform=fmpy.platform_tuple)):
@@ -59,7 +61,9 @@ def check_buildable(fmu: Fmu) -> None:
     build, lacks = build_of(fmu), f"{fmu.name} has no binary for this platform ({fmu.library})"
     if not build.files:
         has = ", ".join(fmu.archive.platforms()) or "none"
-        raise gl.InputError(f"{lacks}; its platforms: {has}", "export it for this platform, or with its sources")
+        raise gl.InputError(
+            f"{lacks}; its platforms: {has}", "export it for this platform, or with a list of its sources"
+        )
     for name in (*build.files, *build.folders):
         if not _within_sources(name).startswith("sources"):
             raise gl.InputError(f"{fmu.name} names a source that leaves its folder: {name!r}", "export it again")
@@ -89,7 +93,15 @@ def _compile(fmu: Fmu, build: Build, folder: Path) -> bytes:
     # Sources give their functions a prefix, for static linking. These headers, with this definition, leave it out.
     for header in (folder / "sources").rglob("fmi[23]Functions.h"):
         header.write_bytes((HEADERS / header.name).read_bytes())
-    options = [f"-DFMI{fmu.xml.version}_OVERRIDE_FUNCTION_PREFIX", "-O2", "-shared", "-fPIC", "-w", "-std=gnu11", "-fcommon"]
+    options = [
+        f"-DFMI{fmu.xml.version}_OVERRIDE_FUNCTION_PREFIX",
+        "-O2",
+        "-shared",
+        "-fPIC",
+        "-w",
+        "-std=gnu11",
+        "-fcommon",
+    ]
     # Generated code is often older than the compilers that reject it.
     options += [f"-Wno-error={each}" for each in ("implicit-function-declaration", "incompatible-pointer-types")]
     options += [f"-D{each}" for each in build.definitions]

@@ -40,7 +40,9 @@ def program() -> Program:
 def _adapters() -> Any:
     import llvmlite.binding as llvm
 
-    code = "".join(_ADAPTER.format(name=name, entry=program().addresses[name]) for name in ("derivatives", "indicators"))
+    code = "".join(
+        _ADAPTER.format(name=name, entry=program().addresses[name]) for name in ("derivatives", "indicators")
+    )
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(code), machine)
     engine.finalize_object()

@@ -37,7 +37,9 @@ def facts_of(fmu: Fmu) -> dict[str, str]:
     for number, kind in enumerate(fmu.interfaces):
         variant = fmu.as_variant(Variant(kind))
         has = [name for name, offered, _ in _capabilities(variant) if offered]
-        facts[f"kind {kind}"] = ("the default; " if len(fmu.interfaces) > 1 and not number else "") + f"has {listing(has)}"
+        facts[f"kind {kind}"] = (
+            "the default; " if len(fmu.interfaces) > 1 and not number else ""
+        ) + f"has {listing(has)}"
         for name, offered, cost in _capabilities(variant):
             if not offered:
                 facts[f"  {'its ' * number}lack of {name}"] = cost

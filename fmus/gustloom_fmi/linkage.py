@@ -169,7 +169,8 @@ class Linkage:
             "get_nominals": "GetNominalsOfContinuousStates",
         }  # fmt: skip
         flags = self._fmu.flags
-        if "completedIntegratorStepNotNeeded" not in flags if self._version == 2 else "needsCompletedIntegratorStep" in flags:
+        by_default = self._version == 2 and "completedIntegratorStepNotNeeded" not in flags
+        if by_default or "needsCompletedIntegratorStep" in flags:
             names["complete_step"] = "CompletedIntegratorStep"
         self._exchange = Exchange(
             **{member: self._function(name) for member, name in names.items()},

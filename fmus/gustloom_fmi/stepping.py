@@ -35,7 +35,7 @@ def _set_slopes(bridge: Bridge) -> bool:
 
 
 def do_step(bridge: Bridge, time: float, dt: float) -> Status:
-    """One call. The flag that it passes promises no rollback to before `time`, which holds if none was saved earlier."""
+    """One call. Its flag promises no rollback to before `time`, which holds if none was saved earlier."""
     replies, instance = bridge.replies, bridge.instance
     promise = int(bridge.wants_promise or not (bridge.has_saved and bridge.has_moved))
     bridge.has_moved = True

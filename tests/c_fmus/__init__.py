@@ -174,7 +174,7 @@ def _variable(each, references, version, states):
     if each.start is not None and each.causality in ("output", "local"):
         outer["initial"] = "exact"
     inner = {"unit": each.unit, "start": each.start, **each.attributes}
-    inner |= {"derivative": references[state] + (version == 2) for state, rate in states.items() if rate == each.name}
+    inner["derivative"] = {rate: references[state] + (version == 2) for state, rate in states.items()}.get(each.name)
     inner |= {"declaredType": "Level"} if each.type == "Enumeration" else {}
     inner = {key: _text(value) for key, value in inner.items() if value is not None}
     if version == 2:

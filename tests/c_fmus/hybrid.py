@@ -97,7 +97,13 @@ HASTY = Source(
 # One mass of the oscillator in tests/oscillator.py.
 HALF = Source(
     "Half",
-    [Var("other", "input", 0.0), Var("x", "output", 0.0), Var("v", "output", 0.0), Var("dx", "local"), Var("dv", "local")],
+    [
+        Var("other", "input", 0.0),
+        Var("x", "output", 0.0),
+        Var("v", "output", 0.0),
+        Var("dx", "local"),
+        Var("dv", "local"),
+    ],
     update="$dx = $v; $dv = 4 * M_PI * M_PI * (4 * $other - 5 * $x)",
     states={"x": "dx", "v": "dv"},
 )

@@ -138,7 +138,7 @@ def test_sources_that_do_not_compile_or_lie_outside_are_named(fmu):
         (b"CoSimulation", b"ScheduledExecution", "is for Scheduled Execution"),
         (
             b"</ModelVariables>",
-            b'<Clock name="tick" valueReference="99" causality="input" intervalVariability="triggered"/></ModelVariables>',
+            b'<Clock name="tick" valueReference="99" intervalVariability="triggered"/></ModelVariables>',
             "has clocks (tick)",
         ),
     ],

@@ -7,53 +7,90 @@ import fmpy
 import numpy as np
 import pytest
 
+import gustloom as gl
+from c_fmus import edited
+from other_masters import run_in_libcosim
 from simulating import attempt, column, model, simulate
+
+CO_SIMULATION, BOTH, EXCHANGE = ["co-simulation"], ["co-simulation", "model-exchange"], ["model-exchange"]
+SPRINGS = (
+    "Pendulum1D",
+    "PendulumExtForce1D",
+    "FrictionPendulum1D",
+    "FrictionPendulumExtForce1D",
+    "TimeFrictionPendulum1D",
+)
+FMUS = [
+    ("TorsionBar", CO_SIMULATION, 1, 2**-10, {}),  # 20-sim
+    ("Threetank", CO_SIMULATION, 8, 2**-7, {}),
+    ("CraneController", CO_SIMULATION, 2**-3, 2**-13, {}),
+    ("KnuckleBoomCrane", CO_SIMULATION, 2**-3, 2**-13, {}),
+    ("FmuExportCrossCompile", BOTH, 2, 2**-9, {}),  # OpenModelica
+    ("MassSpringSystem", BOTH, 2, 2**-9, {"m1": 2.0}),
+    ("MassSpringSubSystem1", BOTH, 2, 2**-7, {"x2": 1.0}),
+    ("MassSpringSubSystem2", BOTH, 2, 2**-7, {"x1": 1.0}),
+    ("Drivetrain", CO_SIMULATION, 1, 2**-7, {"tau": 3.0}),  # Dymola
+    ("Controller", CO_SIMULATION, 1, 2**-7, {"u_s": 1.0}),
+    ("Ball", EXCHANGE, 2, 2**-7, {}),
+    ("Ticker", EXCHANGE, 4, 2**-7, {}),
+    ("IO", BOTH, 2, 2**-7, {"u_real": 2.0}),  # Dymola, FMI 3
+    *((f"Spring{name}", BOTH, 2, 2**-7, {}) for name in SPRINGS),
+    ("StateInitExample", CO_SIMULATION, 2, 2**-3, {"Parameters.Integrator1_x0": 10.0}),  # Simulink
+    ("Chassis", CO_SIMULATION, 2, 2**-7, {}),  # fmiCpp
+    ("Wheel", CO_SIMULATION, 2, 2**-7, {}),
+]
 
 
 def vendor(name):
-    path = Path(os.environ.get("GUSTLOOM_TEST_FMUS", "."), f"{name}.fmu")
+    path = Path(os.environ.get("GUSTLOOM_TEST_FMUS", "."), name if "." in name else f"{name}.fmu")
     if not path.exists():
-        pytest.skip(f"{path.name} is not in GUSTLOOM_TEST_FMUS")
+        pytest.skip(f"{name} is not in GUSTLOOM_TEST_FMUS")
     return str(path)
 
 
 @pytest.mark.parametrize(
-    ("name", "stop", "step", "values"),
-    [
-        ("TorsionBar", 1, 2**-10, {}),  # 20-sim
-        ("Threetank", 8, 2**-7, {}),  # 20-sim
-        ("FmuExportCrossCompile", 2, 2**-9, {}),  # OpenModelica
-        ("MassSpringSystem", 2, 2**-9, {"m1": 2.0}),  # OpenModelica
-        ("Drivetrain", 1, 2**-7, {"tau": 3.0}),  # Dymola
-        ("SpringPendulum1D", 2, 2**-7, {}),  # Dymola, FMI 3
-        ("SpringFrictionPendulum1D", 2, 2**-7, {}),  # Dymola, FMI 3
-        ("StateInitExample", 2, 2**-3, {"Parameters.Integrator1_x0": 10.0}),  # Simulink
-    ],
+    ("name", "kind", "stop", "step", "values"), [(name, kind, *rest) for name, kinds, *rest in FMUS for kind in kinds]
 )
-def test_alone_a_vendors_fmu_gives_what_fmpy_gives(name, stop, step, values):
+def test_alone_a_vendors_fmu_gives_what_fmpy_gives(name, kind, stop, step, values):
     path = vendor(name)
     declared = fmpy.read_model_description(path, validate=False).modelVariables
-    names = [
-        each.name for each in declared if each.type in ("Real", "Float64") and each.causality in ("output", "local")
-    ]
-    names = [each for each in names if each != "time"][:40]
-    options = {"output": names, "start_values": dict(values), "fmi_type": "CoSimulation", "validate": False}
-    if name == "Drivetrain":
-        # FMPy sets start values before initialisation, where FMI 2 does not allow inputs, and this FMU then differs.
-        torque = np.array([(0, values["tau"]), (stop, values["tau"])], [("time", float), ("tau", float)])
-        options |= {"start_values": {}, "input": torque}
+    numbers = [each for each in declared if each.type in ("Real", "Float64", "Integer") and each.name != "time"]
+    names = [each.name for causality in ("output", "local") for each in numbers if each.causality == causality][:40]
+    inputs = {each.name: values[each.name] for each in declared if each.causality == "input" and each.name in values}
+    options = {"output": names, "start_values": {key: values[key] for key in values.keys() - inputs}, "validate": False}
+    if inputs:  # FMPy sets start values before initialisation, where FMI 2 does not allow inputs
+        rows = [(time, *inputs.values()) for time in (0, stop)]
+        options["input"] = np.array(rows, [(key, float) for key in ("time", *inputs)])
+    if kind == "model-exchange":
+        options |= {"fmi_type": "ModelExchange", "relative_tolerance": 1e-8, "record_events": False}
+    else:
+        options["fmi_type"] = "CoSimulation"
     expected = fmpy.simulate_fmu(path, start_time=0, stop_time=stop, output_interval=step, **options)
     assert any(np.any(expected[each]) for each in names)
     for _ in range(2):
-        table = simulate(
-            {"m": model(path, **values)}, stop=stop, step=step, record=[f"m.{each}" for each in names]
-        ).table()
+        models, record = {"m": model(path, **values) | {"kind": kind}}, [f"m.{each}" for each in names]
+        table = simulate(models, stop=stop, step=step, record=record).table()
         for each in names:
-            np.testing.assert_allclose(table[f"m.{each}"], expected[each], rtol=1e-9, atol=1e-12, err_msg=each)
+            allowed = 1e-5 * max(np.abs(expected[each]).max(), 1e-3) if kind == "model-exchange" else 1e-12
+            np.testing.assert_allclose(table[f"m.{each}"], expected[each], rtol=1e-9, atol=allowed, err_msg=each)
 
 
-def speed_step(step, **settings):
-    models = {"demand": model("signal.step", time=0.1), "control": vendor("Controller"), "drive": vendor("Drivetrain")}
+def test_dymolas_ball_bounces_at_fmpys_event_times():
+    options = {"stop_time": 2, "output_interval": 2**-7, "relative_tolerance": 1e-8, "record_events": True}
+    expected = fmpy.simulate_fmu(vendor("Ball"), output=["h"], **options)
+    events = sorted({time for time in expected["time"] if time % 2**-7})
+    assert events
+    for time in events:
+        stage = simulate({"m": vendor("Ball")}, stop=time + 1e-6, step=time - 1e-6, record=["m.*"])
+        before, after = (stage.table()["m.der(h)"][row] for row in (1, 2))
+        assert before < 0 < after or (stage.table()["m.h"][1] > 0 > stage.table()["m.h"][2])
+
+
+def speed_step(step, kind="co-simulation", **settings):
+    models = {
+        name: {"use": vendor(file), "kind": kind} for name, file in (("control", "Controller"), ("drive", "Drivetrain"))
+    }
+    models["demand"] = model("signal.step", time=0.1)
     wires = ["demand.value -> control.u_s", "drive.w -> control.u_m", "control.y -> drive.tau"]
     return simulate(models, wires, stop=4, step=step, **settings)
 
@@ -62,6 +99,12 @@ def test_dymolas_controller_and_drivetrain_track_a_speed_step():
     speeds = column(speed_step(1e-3), "drive.w")
     assert speeds[0] == 0
     assert speeds[-500:] == pytest.approx([1] * 500, abs=0.01)
+
+
+def test_in_model_exchange_they_give_the_same():
+    """FMPy cannot run these two so, since their nominal values are zero."""
+    speeds = [column(speed_step(1e-3, kind, record_every=0.02), "drive.w") for kind in BOTH]
+    assert speeds[1] == pytest.approx(speeds[0], abs=2e-3)
 
 
 def test_two_subsystems_converge_to_the_system_in_one_piece():
@@ -77,11 +120,12 @@ def test_two_subsystems_converge_to_the_system_in_one_piece():
     assert errors[-1] < 1e-3
 
 
-def test_a_missing_shared_library_is_named():
+def test_a_missing_shared_library_is_named(command):
     result = attempt({"m": vendor("PID_Controller")})  # JModelica
     if result.ok:
         pytest.skip("libgfortran.so.3 is installed")
     assert "it needs the library libgfortran.so.3" in result.error
+    assert "no: it needs libgfortran.so.3" in command("show", vendor("PID_Controller"))[1]
 
 
 def quarter_truck(step, **settings):
@@ -98,3 +142,33 @@ def test_auto_lands_nearer_the_small_step_result_than_held_inputs_do(system, nam
         for stage in (system(0.01, **held), system(0.01, record_every=0.02))
     )
     assert auto < plain / 2
+
+
+@pytest.mark.parametrize("name", ["Threetank", "Ball", "SpringPendulum1D"])
+def test_compiled_from_its_sources_an_fmu_gives_what_its_binary_does(name):
+    bare = edited(
+        vendor(name), "bare.fmu", lambda files: [files.pop(each) for each in list(files) if "binaries" in each]
+    )
+    theirs, ours = (simulate({"m": path}, record=["m.*"]).values for path in (vendor(name), bare))
+    assert ours == pytest.approx(theirs, rel=1e-6, abs=1e-9)
+
+
+def test_libcosims_demo_gives_what_libcosim_gives():
+    stage = gl.run(vendor("demo.ssp"), {"scheme": "jacobi", "order": 0, "stop": 0.1}, report=False).stages["system"]
+    expected = run_in_libcosim(vendor("demo.ssp"), 1000, list(stage.values))
+    assert stage.stats["steps"] == 1000
+    assert stage.values == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("LinearTransformation", 2 * 0 + 3), ("LinearTransformation3", (2 * 2 + 10) * (4 * 2 + 5))],
+)
+def test_omsimulators_transformations_give_the_values_that_they_imply(name, expected):
+    assert gl.run(vendor(f"{name}/SystemStructure.ssd"), report=False)["system.Add1.y"] == expected
+
+
+def test_omsimulators_dc_motor_settles_where_its_equations_balance():
+    """12 V = 0.5 ohm * I + 0.1 V s * w, and 0.1 N m / A * I = 0.5 N m + 0.001 N m s * w."""
+    result = gl.run(vendor("dcmotor/SystemStructure.ssd"), {"stop": 3}, report=False)
+    assert result["system.SuT_edrive_mass.wB"] == pytest.approx(9.5 / 0.105, rel=1e-6)

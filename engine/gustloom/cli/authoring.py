@@ -1,4 +1,4 @@
-"""The commands `export` and `new`."""
+"""The commands `export`, `convert` and `new`."""
 
 from __future__ import annotations
 
@@ -13,18 +13,32 @@ from gustloom.cli.terminal import say
 
 def export(
     target: Annotated[str, typer.Argument(metavar="COMPONENT|WORKFLOW", show_default=False)],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.fmu", help="The file to write.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The .fmu or .ssp to write.")],
     fmi: Annotated[int, typer.Option(metavar="2|3", help="The version of FMI.")] = 2,
     runtime: Annotated[str | None, typer.Option(metavar="R", help="native, worker or pythonfmu.")] = None,
     platforms: Annotated[list[str] | None, typer.Option("--platform", metavar="P", help="Build only these.")] = None,
     stage: Annotated[str | None, typer.Option(metavar="NAME", help="The stage of a workflow, if in doubt.")] = None,
     settings: Settings = None,
 ) -> None:
-    """Export a component, or a workflow's simulation, as an FMU."""
+    """Export a component, or a workflow's simulation, as an FMU; or a simulation as an SSP."""
     from gustloom.exporting.targets import export
 
     options = {"fmi": fmi, "runtime": runtime, "platforms": platforms or (), "stage": stage}
     say(f"{output}: {export(target, output, parse_settings(settings), **options)}")  # type: ignore[arg-type]
+
+
+def convert(
+    source: Annotated[Path, typer.Argument(metavar="FILE", help="An .ssp or .ssd.", show_default=False)],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE.yaml", help="Beside the source unless given.")
+    ] = None,
+) -> None:
+    """Write another tool's system as a workflow, to edit."""
+    from gustloom.workflow.conversion import convert
+
+    output = output or source.with_suffix(".yaml")
+    convert(source, output)
+    say(f"wrote {output}; try `gustloom run {output}`")
 
 
 def new(name: Annotated[str, typer.Argument(metavar="NAME", show_default=False)]) -> None:

@@ -60,6 +60,7 @@ def build_app() -> typer.Typer:
         app.command()(command)
     app.command()(caching.cache)
     app.command()(authoring.export)
+    app.command()(authoring.convert)
     app.command()(authoring.new)
     app.command("list")(browsing.list_components)
     tell_each("gustloom_commands", app=app)

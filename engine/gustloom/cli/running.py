@@ -14,7 +14,7 @@ from gustloom.errors import InputError, Place, Problem, log
 if TYPE_CHECKING:
     from gustloom.data.results import Result
 
-WorkflowPath = Annotated[Path, typer.Argument(metavar="WORKFLOW", help="A workflow file.", show_default=False)]
+WorkflowPath = Annotated[Path, typer.Argument(metavar="WORKFLOW", help="A workflow, .ssp or .ssd.", show_default=False)]
 Settings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Replace a param; may repeat.")]
 
 _MOST_VALUES = 24
@@ -46,6 +46,9 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write here, not in a new folder of results/.")
     ] = None,
+    resume: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Go on from the checkpoints in this folder, and write there.")
+    ] = None,
     jobs: Annotated[
         int,
         typer.Option("--jobs", "-j", metavar="N", min=0, help="Run stages and cases on N processes; 0 for this one."),
@@ -72,6 +75,7 @@ def run(
             jobs=jobs,
             scheduler=scheduler,
             cache=cache,
+            resume=resume,
         )
     _tell(result, quiet)
     if not result.ok:

@@ -36,18 +36,18 @@ def _make(folder: Path) -> bool:
     return True
 
 
-def clear_folder(folder: Path, files: Sequence[str], inputs: Sequence[Path]) -> None:
-    """Make way for `files`: remove an earlier run's, and refuse if one of the user's own would be lost."""
+def clear_folder(folder: Path, files: Sequence[str], inputs: Sequence[Path], kept: Sequence[str] = ()) -> None:
+    """Make way for `files`: remove an earlier run's, except `kept`, and refuse if the user's own would be lost."""
     _make(folder)
     earlier: set[str] = set()
     with contextlib.suppress(InputError):
         earlier = {name for name in load(folder).files if isinstance(name, str) and Path(name).name == name}
     read = {path.resolve() for path in inputs}
     earlier = {name for name in earlier if (folder / name).resolve() not in read and not (folder / name).is_dir()}
-    if taken := [name for name in files if name not in earlier and os.path.lexists(folder / name)]:
+    if taken := [name for name in files if name not in {*earlier, *kept} and os.path.lexists(folder / name)]:
         cause = f"{shown(folder)} holds {listing(taken)}, which this run reads or no earlier run wrote"
         raise InputError(cause, "choose another folder with --out, or move that away")
-    for name in earlier - {SUMMARY}:
+    for name in earlier - {SUMMARY, *kept}:
         (folder / name).unlink(missing_ok=True)
 
 

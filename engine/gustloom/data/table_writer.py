@@ -60,12 +60,14 @@ class TableWriter:
         self._file, self._names = file, list(names)
         self._program = compile_program(_Block, {"format": _format, "outline": _outline}, "the table writer")
         self.words = np.zeros((max(_BLOCK_WORDS // len(names), 2), len(names)), np.int64)
+        self.last = np.zeros(len(names), np.int64)
+        self.outline = new_outline(min(len(names) - 1, OUTLINED_COLUMNS))
         self._block = _Block(
             words=self.words,
             is_real=is_real,
             text=np.empty(self.words.size * (LONGEST_NUMBER + 1), np.uint8),
             powers=powers_of_ten(),
-            outline=new_outline(min(len(names) - 1, OUTLINED_COLUMNS)),
+            outline=self.outline,
         )
         if file:
             header = io.StringIO()
@@ -81,12 +83,12 @@ class TableWriter:
             self._program.run("format", self._block)
             self._file.write(self._block.text[: self._block.length].data)
             self._file.flush()
-        self._last = self.words[rows - 1].copy()
+        self.last = self.words[rows - 1].copy()
 
     def last_values(self) -> dict[str, float | int]:
         if self._block.outline.filled == 0:
             return {}
-        both = zip(self._last.view(np.float64).tolist(), self._last.tolist(), self._block.is_real, strict=True)
+        both = zip(self.last.view(np.float64).tolist(), self.last.tolist(), self._block.is_real, strict=True)
         return dict(zip(self._names, (real if is_real else whole for real, whole, is_real in both), strict=True))
 
     def outlines(self) -> dict[str, tuple[Reals, Reals]]:

@@ -17,11 +17,12 @@ from gustloom.component.definition import ModelDefinition, Port, Setup, Simulato
 from gustloom.component.fields import declared_in
 from gustloom.component.signals import Series
 from gustloom.component.variables import Kind, Role, Variable
+from gustloom.data.plain_data import encode
 from gustloom.errors import InputError, listing, warn
 from gustloom.exporting import inspection
-from gustloom.exporting.plain_data import encode
 from gustloom.exporting.simulation_model import SimulationInstance, SimulationModel
 from gustloom.exporting.task_model import TaskModel, has_numbers, to_words
+from gustloom.master.simulation import Simulation
 from gustloom.native.image import Image
 from gustloom.native.program import Program, entry_at
 from gustloom.native.structs import Struct, address_of
@@ -105,6 +106,7 @@ class Package:
     variables: Mapping[str, Variable]
     span: tuple[float, float, float] = (0.0, 1.0, 1e-3)  # start, stop and step
     sources: list[Path] = field(default_factory=list)  # what it was read from
+    simulation: Simulation | None = None  # as the workflow runs it, if it is one
 
     @property
     def is_task(self) -> bool:
@@ -114,7 +116,10 @@ class Package:
         """Why it cannot run without Python, if it cannot."""
         parts = {self.name: self.definition}
         if isinstance(self.definition, SimulationModel):
-            parts = {name: model.definition for name, model in self.definition.simulation.models.items()}
+            models = self.definition.simulation.models
+            parts = {name: model.definition for name, model in models.items()}
+            if isolated := [name for name, model in models.items() if model.time_limit]:
+                return f"{isolated[0]} is isolated"
         others = [
             name for name, each in parts.items() if not (isinstance(each, ModelClass | TaskClass) and each.is_kernel)
         ]

@@ -20,9 +20,9 @@ from gustloom.component.fields import declared_in
 from gustloom.component.registry import components, resolve
 from gustloom.component.signals import Series
 from gustloom.component.variables import Kind, Role, Variable
+from gustloom.data.plain_data import decode, encode
 from gustloom.errors import InputError
 from gustloom.exporting.package import Exposed, Package
-from gustloom.exporting.plain_data import decode, encode
 from gustloom.exporting.simulation_model import Outer, SimulationModel
 from gustloom.exporting.task_model import TaskModel
 from gustloom.master.simulation import Adaptive, Bond, Connection, Participant, Simulation, Terminal, Tolerance

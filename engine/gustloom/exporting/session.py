@@ -13,9 +13,9 @@ import numpy as np
 
 from gustloom.component.definition import Setup, Simulator
 from gustloom.component.variables import Role
+from gustloom.data.plain_data import decode, encode
 from gustloom.errors import ModelError, describe_exception
 from gustloom.exporting.package import image_of, members_of, roots_of
-from gustloom.exporting.plain_data import decode, encode
 from gustloom.exporting.recipe import cook
 from gustloom.exporting.task_model import from_words
 from gustloom.native.machine import STATUS_MASK, Entry, Status

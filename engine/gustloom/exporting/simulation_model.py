@@ -50,8 +50,9 @@ class SimulationModel(ModelDefinition):
         self.name, self.simulation, self.outers = name, simulation, outers
         members = [model.definition for model in simulation.models.values()]
         self.abilities = Abilities(
-            # An FMU within keeps its state where it cannot be copied.
-            rollback=all(isinstance(each, ModelClass) and each.abilities.rollback for each in members),
+            # An FMU within, or an isolated model, keeps its state where it cannot be copied.
+            rollback=all(isinstance(each, ModelClass) and each.abilities.rollback for each in members)
+            and not any(model.time_limit for model in simulation.models.values()),
             variable_step=all(each.abilities.variable_step for each in members),
             input_degree=3,
         )

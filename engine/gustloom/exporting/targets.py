@@ -57,7 +57,7 @@ def export(
                 draft = Path(folder, path.name)
                 made: str | None = plugins().hook.gustloom_export(package=package, path=draft, options=options)
                 if made is None:
-                    raise InputError(f"no plugin writes a file such as {path.name}", "end its name with .fmu")
+                    raise InputError(f"no plugin writes a file such as {path.name}", "end its name with .fmu or .ssp")
                 draft.replace(path)
     except OSError as error:
         raise InputError(f"cannot write {shown(path)}: {error.strerror or error}", "choose another place") from error
@@ -86,6 +86,7 @@ def package_of(target: Target, params: Mapping[str, Any], stage: str | None = No
             package = Package(
                 name, description, model, {}, model.variables({}), (simulation.start, simulation.stop, simulation.step)
             )
+            package.simulation = simulation
         package.sources = list(workflow.scope.shared.inputs)
         yield package
 

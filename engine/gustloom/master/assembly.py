@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import ExitStack
 
 from gustloom.component.definition import Port, Setup, Simulator
 from gustloom.component.variables import Kind, Role
 from gustloom.errors import ModelError, describe_exception, warn
+from gustloom.master import crashes
+from gustloom.master.isolation import Isolated
 from gustloom.master.simulation import Terminal
 from gustloom.master.strategy import Strategy
 
@@ -19,7 +21,7 @@ class Assembly:
 
     def __init__(self, strategy: Strategy, cleanup: ExitStack) -> None:
         self.simulation = simulation = strategy.simulation
-        self._strategy = strategy
+        self._strategy, self.reached = strategy, simulation.start
         self.watched = {name: self._real_outputs(name) for name in simulation.models}
         sources = [end for each in simulation.connections for end in (each.source, each.rate) if end]
         self.observed = _by_model(
@@ -30,7 +32,7 @@ class Assembly:
         self.simulators: dict[str, Simulator] = {}
         for name in simulation.models:
             self.simulators[name] = self._instantiate(name, connected[name])
-            cleanup.callback(_close, name, self.simulators[name].close)
+            cleanup.callback(self._close, name)
 
     def _instantiate(self, name: str, connected: set[str]) -> Simulator:
         simulation, model = self.simulation, self.simulation.models[name]
@@ -40,9 +42,19 @@ class Assembly:
         ports = frozenset(connected), frozenset(self.observed[name])
         setup = Setup(name, model.values, *ports, *span, tolerance, meets_jumps)
         try:
-            return model.definition.instantiate(setup)
+            if model.time_limit:
+                return Isolated(model.definition, setup, model.time_limit)
+            with crashes.suspecting(lambda: (name, simulation.start)):
+                return model.definition.instantiate(setup)
         except (Exception, SystemExit) as error:
             raise ModelError(f"{name} could not start, at t = {span[0]:.12g} s: {describe_exception(error)}") from error
+
+    def _close(self, name: str) -> None:
+        try:
+            with crashes.suspecting(lambda: (f"{name}, as it was closed,", self.reached)):
+                self.simulators[name].close()
+        except Exception as error:
+            warn(f"{name} did not close cleanly: {describe_exception(error)}")
 
     def _real_outputs(self, name: str) -> list[Terminal]:
         return [
@@ -64,10 +76,3 @@ def _by_model(terminals: Iterable[Terminal]) -> dict[str, set[str]]:
     for terminal in terminals:
         variables[terminal.model].add(terminal.variable)
     return variables
-
-
-def _close(name: str, close: Callable[[], None]) -> None:
-    try:
-        close()
-    except Exception as error:
-        warn(f"{name} did not close cleanly: {describe_exception(error)}")

@@ -22,6 +22,10 @@ def in_trouble(planner: Planner) -> tuple[str, Node]:
     return next((name, node) for name, node in planner.nodes.items() if node.trouble)
 
 
+def being_called(planner: Planner) -> tuple[str, float] | None:
+    return next(((name, node.called_at) for name, node in planner.nodes.items() if node.busy), None)
+
+
 def statistics(planner: Planner, seconds_per_tick: float) -> dict[str, Any]:
     plan, strategy, simulation = planner.plan, planner.strategy, planner.simulation
     tally, steps = plan.tally, plan.clock.count if plan.plain else plan.tally.steps

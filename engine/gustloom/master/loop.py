@@ -15,7 +15,7 @@ from gustloom.master.calls import (
     take_inputs,
 )
 from gustloom.master.coupling import Phase
-from gustloom.master.plan import Group, Node, Plan, Share, Trouble
+from gustloom.master.plan import Group, Plan, Share, Trouble
 from gustloom.native.machine import STATUS_MASK, Status, bits_of_real, call, read_integer, ticks
 
 # Reading the clock costs a few dozen ticks, so a step is timed about once in this many ticks for each model.

@@ -13,6 +13,7 @@ from gustloom.component.signals import Series
 from gustloom.component.units import Unit, parse_unit
 from gustloom.component.variables import Bounds, Kind, Role, Variable
 from gustloom.errors import InputError
+from gustloom.master.isolation import TIME_LIMIT
 from gustloom.master.simulation import ACCELERATIONS, SCHEMES, Adaptive, Tolerance
 from gustloom.workflow import keys
 from gustloom.workflow.document import Item
@@ -33,6 +34,7 @@ _SETTINGS = {
     "start": _INSTANT, "stop": _INSTANT, "step": _INTERVAL, "record_every": _INTERVAL, "order": _ORDER,
     "scheme": _choice({name: name for name in SCHEMES}), "tolerance": _SHARE, "max_iterations": _COUNT,
     "acceleration": _choice({name: name for name in ACCELERATIONS}), "threads": _COUNT,
+    "checkpoint_every": _INTERVAL,
 }  # fmt: skip
 
 
@@ -93,6 +95,22 @@ def read_own_step(scope: Scope, given: Mapping[str, Item], settings: Mapping[str
     return own
 
 
+def read_time_limit(scope: Scope, item: Item | None) -> Any:
+    """The seconds that an isolated model has for each call, or None if it is not isolated."""
+    if item is not None:
+        with scope.at(item):
+            written = scope.resolved(item).value
+            if isinstance(written, dict):
+                given = scope.section(item, keys.ISOLATE, "isolate")
+                return _read(scope, given, {"time_limit": _INTERVAL}).get("time_limit", TIME_LIMIT)
+            if not isinstance(written, bool):
+                raise item.error(
+                    "isolate is true, false or a mapping", "write `isolate: {time_limit: 10 s}` for a limit"
+                )
+            return TIME_LIMIT if written else None
+    return None
+
+
 def read_variant(scope: Scope, given: Mapping[str, Item], definition: ModelDefinition) -> ModelDefinition:
     """The model as its `kind` and `tolerance` ask for it, with inputs for the parameters that are given a series."""
     variables, tuned = definition.variables({}), []
@@ -126,6 +144,9 @@ def check_abilities(
     if isinstance(settings.get("adaptive"), Adaptive) and not definition.abilities.variable_step:
         cause = f"{name} ({definition.name}) takes only steps of one length"
         scope.report(given["adaptive"], cause, "remove `adaptive`, or export it with a variable step")
+    if "checkpoint_every" in given and not (definition.abilities.rollback and definition.abilities.serialises):
+        cause = f"{name} ({definition.name}) cannot serialise its state, which a checkpoint needs"
+        scope.report(given["checkpoint_every"], cause, "remove `checkpoint_every`, or export it with that ability")
     step, start, stop = own_step or settings["step"], settings["start"], settings["stop"]
     if PENDING not in (step, start, stop) and stop > start:
         with scope.at(given["step"]):
@@ -144,3 +165,14 @@ def read_connection_options(scope: Scope, given: Mapping[str, Item], unit: Unit 
             parts = {"absolute" if has_unit else "relative": item}
         options["tolerance"] = Tolerance(**_read(scope, parts, {"relative": _SHARE, "absolute": size}))
     return options
+
+
+def read_transformation(scope: Scope, given: Mapping[str, Item], unit: Unit | None) -> tuple[bool, float, float]:
+    """Whether a connection converts units, and the factor and the offset that follow."""
+    variables = {
+        "convert": Variable("convert", Role.PARAMETER, Kind.BOOLEAN),
+        "factor": replace(_SHARE, bounds=Bounds()),
+        "offset": Variable("offset", Role.PARAMETER, Kind.REAL, unit, difference=True),
+    }
+    known = {name: value for name, value in _read(scope, given, variables).items() if value is not PENDING}
+    return known.get("convert", True), known.get("factor", 1.0), known.get("offset", 0.0)

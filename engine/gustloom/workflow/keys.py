@@ -60,12 +60,14 @@ SERIES_INLINE = {
     "values": Key("A value for each time.", {"type": ["array", "string"]}, required=True),
     "unit": Key("The unit of the values.", _TEXT),
 }
+ISOLATE = {"time_limit": Key("The real time that a step may take; 60 s unless given.", _QUANTITY)}
 MODEL = {
     "use": Key("A model, such as signal.sine, or an .fmu file.", _TEXT, required=True),
     "with": Key("Parameters, start values and unconnected inputs.", _by_name({})),
     "step": Key("The model's own interval: a multiple of the master's, or a part of it.", _QUANTITY),
     "kind": Key("Which interface of an FMU to use.", _one_of("co-simulation", "model-exchange")),
     "tolerance": Key("The relative tolerance of an FMU's solver.", _QUANTITY),
+    "isolate": Key("Run it in a process of its own.", {"anyOf": [_one_of(True, False), schema_of(ISOLATE)]}),
 }
 _ORDER = _one_of("auto", 0, 1, 2, 3)
 TOLERANCE = {
@@ -87,6 +89,9 @@ CONNECTION = {
     "tolerance": Key("When this value has converged.", {"anyOf": [_QUANTITY, schema_of(TOLERANCE)]}),
     "derivative": Key("The variable that is the source's rate, for a Hermite spline.", _TEXT),
     "order": Key("The degree of this input's polynomial.", _ORDER),
+    "factor": Key("Multiplies the value, after its unit is converted.", _QUANTITY),
+    "offset": Key("Is added after that, in the input's unit.", _QUANTITY),
+    "convert": Key("False to pass the number as it is, whatever the units.", _one_of(True, False)),
 }
 _PORTS = {"anyOf": [_list_of(_TEXT), _by_name(_list_of(_TEXT))]}
 EXPOSE = {
@@ -111,6 +116,7 @@ SIMULATE = {
     "connect": Key("Connections, each as a.y -> b.u.", _list_of(_TEXT, schema_of(CONNECTION))),
     "record": Key("The variables to record, with * as a wildcard; all outputs unless given.", _list_of(_TEXT)),
     "record_every": Key("The time between rows; every step unless given.", _QUANTITY),
+    "checkpoint_every": Key("The simulated time between the checkpoints that --resume goes on from.", _QUANTITY),
 }
 EXPECTATION = {
     "min": Key("The lowest value that passes.", _QUANTITY),

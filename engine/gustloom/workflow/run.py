@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import logging
+import os
 import platform
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
+from functools import partial
 from importlib.metadata import entry_points, version
 from os import PathLike
 from pathlib import Path
@@ -20,12 +22,14 @@ from gustloom.data.results import SUMMARY, Result
 from gustloom.data.scratch import one_run
 from gustloom.data.text import existing_file, shown
 from gustloom.errors import InputError, ModelError, log
+from gustloom.master import crashes
 from gustloom.report.page import REPORT, write_report
 from gustloom.study.executor import Executor
 from gustloom.study.processes import Processes
 from gustloom.workflow.cache import Cache
 from gustloom.workflow.dispatch import Dispatcher
 from gustloom.workflow.document import Item, from_python, read_document
+from gustloom.workflow.resuming import files_to_keep, savers
 from gustloom.workflow.runner import Progress, Runner
 from gustloom.workflow.scope import Scope, Shared
 from gustloom.workflow.stage import Stage
@@ -52,6 +56,7 @@ def run(
     jobs: int = 1,
     scheduler: str | None = None,
     cache: bool = True,
+    resume: str | PathLike[str] | None = None,
 ) -> Result:
     """Run a workflow file, or the mapping that one would hold, into `out` or a new folder under `results/`.
 
@@ -60,13 +65,20 @@ def run(
 
     Independent stages and cases run on `jobs` processes, or on the workers of a dask `scheduler`. With one job, cases
     run in a process of their own, which may crash without harm; with none, everything runs in this one.
+
+    `resume` is the folder of an earlier run, in place of `out`. Simulations go on from their checkpoints there.
     """
+    if resume is not None and out is not None and Path(out).resolve() != Path(resume).resolve():
+        raise InputError("a run that is resumed writes into the folder that it is resumed from", "leave out --out")
+    out = out if resume is None else resume
     with _gathered_warnings() as warnings, ExitStack() as cleanup:
         cleanup.enter_context(one_run())
         checked = _read(workflow, params or {})
         if executor := _executor(jobs, scheduler):
             cleanup.callback(executor.close)
         files, inputs = [SUMMARY, *checked.files(""), *([REPORT] if report else [])], list(checked.scope.shared.inputs)
+        checkpoints = [saver.file for saver in savers(checked)]
+        files += checkpoints
         folder = (
             new_folder(checked.file.stem if checked.file else checked.title) if out is None else Path(out).absolute()
         )
@@ -75,22 +87,48 @@ def run(
         # Written first, so that the folder of a killed run is still known as ours.
         result.status, result.error = "failed", "the run did not finish"
         try:
-            clear_folder(folder, files, inputs)
+            kept = [] if resume is None else files_to_keep(checked, folder, result.provenance)
+            clear_folder(folder, files, inputs, kept)
             write_summary(result)
         except OSError as error:
             raise InputError(f"cannot write in {shown(folder)}: {error.strerror}", "choose another --out") from error
         dispatcher = Dispatcher(Runner, Cache() if cache else None, executor, bool(scheduler) or jobs > 1)
         try:
-            Runner(result, progress, dispatcher).run(checked)
+            with crashes.before_dying(partial(_die, result)):
+                Runner(result, progress, dispatcher).run(checked)
         except KeyboardInterrupt:
             raise KeyboardInterrupt(f"{result.error}; the results so far are in {shown(folder)}") from None
         finally:
             cleanup.close()
+            _tidy_checkpoints(result, checkpoints)
             write_summary(result)
             if report:
                 write_report(result)
                 write_summary(result)
     return result
+
+
+def _die(result: Result, message: str) -> None:
+    """A model has crashed in this process."""
+    for stage in result.stages.values():
+        if stage.status == "failed" and not stage.error:
+            stage.error, result.error = message, f"{stage.name}: {message}"
+    try:
+        write_summary(result)
+    finally:
+        os._exit(1)
+
+
+def _tidy_checkpoints(result: Result, names: list[str]) -> None:
+    """A stage that came from the cache has not removed its own."""
+    for name in names:
+        stage = result.stages.get(Path(name).stem)
+        if stage and stage.status == "ok":
+            (result.folder / name).unlink(missing_ok=True)
+        if (result.folder / name).exists():
+            log.info("`--resume %s` goes on from the last checkpoint of %s", shown(result.folder), Path(name).stem)
+        else:
+            result.files.remove(name)
 
 
 def _executor(jobs: int, scheduler: str | None) -> Executor | None:

@@ -8,11 +8,18 @@ from gustloom.component.definition import ModelDefinition
 from gustloom.component.player import player_for
 from gustloom.component.variables import Kind
 from gustloom.data.results import StageResult
+from gustloom.master import crashes
 from gustloom.master.driver import Driver
 from gustloom.master.simulation import Connection, Participant, Simulation, Terminal
 from gustloom.workflow import keys
 from gustloom.workflow.binding import Binding, plain
-from gustloom.workflow.coupling_settings import check_abilities, read_own_step, read_settings, read_variant
+from gustloom.workflow.coupling_settings import (
+    check_abilities,
+    read_own_step,
+    read_settings,
+    read_time_limit,
+    read_variant,
+)
 from gustloom.workflow.document import Item
 from gustloom.workflow.expose import read_exposure
 from gustloom.workflow.scope import AlreadyReported, Offer, Scope
@@ -26,9 +33,11 @@ class SimulateStage(Stage):
         settings = read_settings(scope, given)
         self.bindings: dict[str, Binding | None] = {}
         self._own_steps: dict[str, float | None] = {}
+        self._time_limits: dict[str, float | None] = {}
         for name, each in scope.named(given.get("models"), "model").items():
             entries = scope.section(each, keys.MODEL, f"the model {name}")
             self._own_steps[name] = read_own_step(scope, entries, settings)
+            self._time_limits[name] = read_time_limit(scope, entries.get("isolate"))
             self.bindings[name] = binding = _read_model(scope, entries, each)
             if binding and isinstance(binding.definition, ModelDefinition):
                 check_abilities(scope, name, binding.definition, self._own_steps[name], given, settings)
@@ -68,7 +77,7 @@ class SimulateStage(Stage):
             ends = Terminal(label, "value", 0, label), Terminal(name, target, 0, f"{name}.{target}")
             simulation.connections.append(Connection(*ends, timed=target in binding.definition.variant.tuned))
         simulation.models[name] = Participant(
-            name, binding.definition, binding.values, variables, self._own_steps[name]
+            name, binding.definition, binding.values, variables, self._own_steps[name], self._time_limits[name]
         )
 
     def files(self, name: str) -> list[str]:
@@ -88,18 +97,21 @@ class SimulateStage(Stage):
     def run(self, result: StageResult, runner: Runner) -> None:
         driver, (file_name,) = Driver(self.simulation), self.files(result.name)
         try:
-            with (result.folder / file_name).open("wb") as file:
-                driver.run(file, runner.progress)
+            with crashes.before_dying(lambda _: self._take_over(driver, result)):
+                driver.run(result.folder / file_name, runner.progress)
         finally:
-            result.stats |= driver.stats
-            result._course = driver.course
-            if driver.writer:
-                result.table_file, result._outlines = file_name, driver.writer.outlines()
-                result.values = {
-                    name: bool(value) if self.offers[name].variable.kind is Kind.BOOLEAN else value
-                    for name, value in driver.writer.last_values().items()
-                    if name in self.offers
-                }
+            self._take_over(driver, result)
+
+    def _take_over(self, driver: Driver, result: StageResult) -> None:
+        result.stats |= driver.stats
+        result._course = driver.course
+        if driver.writer:
+            result.table_file, result._outlines = self.files(result.name)[0], driver.writer.outlines()
+            result.values = {
+                name: bool(value) if self.offers[name].variable.kind is Kind.BOOLEAN else value
+                for name, value in driver.writer.last_values().items()
+                if name in self.offers
+            }
 
 
 def _read_model(scope: Scope, given: dict[str, Item], item: Item) -> Binding | None:
@@ -108,5 +120,7 @@ def _read_model(scope: Scope, given: dict[str, Item], item: Item) -> Binding | N
             definition = scope.definition(given["use"])
             if not isinstance(definition, ModelDefinition):
                 raise given["use"].error(f"{definition.name} is a task, not a model", "give it a stage of its own")
-            return Binding(scope, read_variant(scope, given, definition), scope.mapping(given.get("with"), "with"), item)
+            return Binding(
+                scope, read_variant(scope, given, definition), scope.mapping(given.get("with"), "with"), item
+            )
     return None

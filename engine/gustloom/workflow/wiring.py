@@ -13,7 +13,7 @@ from gustloom.errors import listing, suggest, warn
 from gustloom.master.simulation import Bond, Connection, Terminal
 from gustloom.workflow import keys
 from gustloom.workflow.binding import Binding
-from gustloom.workflow.coupling_settings import read_connection_options
+from gustloom.workflow.coupling_settings import read_connection_options, read_transformation
 from gustloom.workflow.document import Item
 from gustloom.workflow.scope import AlreadyReported, Scope
 from gustloom.workflow.values import Values, fits
@@ -81,10 +81,14 @@ class Wiring:
         return connections
 
     def _scalars(self, source: End, target: End, item: Item) -> list[Connection]:
-        scale, offset = self._conversion(source, target, item)
-        given = self.scope.resolved(item).value
+        given, unit = self.scope.resolved(item).value, target.reader.unit_of(target.variable)
         given = given if isinstance(given, dict) else {}
-        options = read_connection_options(self.scope, given, target.reader.unit_of(target.variable))
+        converts, factor, shift = read_transformation(self.scope, given, unit)
+        if (factor, shift) != (1, 0) and target.variable.kind is not Kind.REAL:
+            raise item.error(f"{target.label} is no real, so it takes no factor or offset", "remove them")
+        scale, offset = self._conversion(source, target, item, converts)
+        scale, offset = factor * scale, factor * offset + shift
+        options = read_connection_options(self.scope, given, unit)
         rates, rate_scale = self._rates(source, given.get("derivative"))
         return [
             Connection(start, end, scale, offset, rate, rate_scale * scale, **options)
@@ -139,6 +143,8 @@ class Wiring:
             product = parse_unit(f"({units[0]})*({units[1]})") if all(units) else None
             if product and not any(are_compatible(product, parse_unit(name)) for name in ("W", "W*rad")):
                 raise item.error(f"{units[0]} times {units[1]} is no power", "pair a force with a velocity, and so on")
+            if not there.scale * back.scale:
+                raise item.error("a bond's connection has a factor of zero", "remove the bond")
             sources_watts = float(product.scale) if product else 1.0
             bonds.append(Bond(there, back, sources_watts / (there.scale * back.scale)))
         return bonds
@@ -174,8 +180,8 @@ class Wiring:
                 raise item.error(cause, "keep one, or add them with signal.sum")
         fed.update(dict.fromkeys(target.terminals, (source, item)))
 
-    def _conversion(self, source: End, target: End, item: Item) -> tuple[float, float]:
-        have, want = source.reader.unit_of(source.variable), target.reader.unit_of(target.variable)
+    def _conversion(self, source: End, target: End, item: Item, converts: bool) -> tuple[float, float]:
+        have, want = (end.reader.unit_of(end.variable) if converts else None for end in (source, target))
 
         def refusal(of_source: object, of_target: object) -> str:
             return f"cannot connect {source.label} ({of_source}) to {target.label} ({of_target})"

@@ -68,6 +68,7 @@ class Interface:
                 shown += [Shown(len(shown) + at, label, each, range(at, at + 1)) for at, label in enumerate(labels)]
         return shown
 
-    def outer_name(self, name: str) -> str:
+    @staticmethod
+    def outer_name(name: str) -> str:
         """Importers take `time` for the simulation's own, so a field of that name gets another."""
         return "time_parameter" if name == "time" else name
