@@ -11,7 +11,8 @@ SPACES = (
 
 
 def description(system, rest="", version="2.0"):
-    return f'<SystemStructureDescription {SPACES} version="{version}" name="Test">\n{system}{rest}</SystemStructureDescription>'
+    tag = "SystemStructureDescription"
+    return f'<{tag} {SPACES} version="{version}" name="Test">\n{system}{rest}</{tag}>'
 
 
 def system(name, elements, connections="", connectors="", more=""):
@@ -44,7 +45,8 @@ def parameter_set(values, units=""):
     """Each value is a real, or its element."""
     typed = {name: each if isinstance(each, str) else f'<ssv:Real value="{each}"/>' for name, each in values.items()}
     listed = "".join(f'<ssv:Parameter name="{name}">{each}</ssv:Parameter>' for name, each in typed.items())
-    return f'<ssv:ParameterSet {SPACES} version="2.0" name="p"><ssv:Parameters>{listed}</ssv:Parameters>{units}</ssv:ParameterSet>'
+    content = f"<ssv:Parameters>{listed}</ssv:Parameters>{units}"
+    return f'<ssv:ParameterSet {SPACES} version="2.0" name="p">{content}</ssv:ParameterSet>'
 
 
 def bindings(*sets):

@@ -42,9 +42,7 @@ def build_of(fmu: Fmu) -> Build:
     identifier = fmu.interface.modelIdentifier
     if _BUILD not in fmu.archive.entries:
         listed = (each for each in fmu.xml.model.buildConfigurations if each.modelIdentifier == identifier)
-        names = [name for each in listed for files in each.sourceFileSets for name in files.sourceFiles]
-        # Dymola lists none in FMI 3, and has one file that includes the rest.
-        return Build(names or ["all.c"] * ("sources/all.c" in fmu.archive.entries), [], [])
+        return Build([name for each in listed for files in each.sourceFileSets for name in files.sourceFiles], [], [])
     root = parse_xml(fmu.archive.read_xml(_BUILD), f"the {_BUILD} of {fmu.name}")
     ours = "BuildConfiguration[@modelIdentifier = $name][not(@platform) or starts-with(@platform, $platform)]"
     for chosen in reversed(root.xpath(ours, name=identifier, platform=fmpy.platform_tuple)):

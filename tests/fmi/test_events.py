@@ -59,9 +59,9 @@ def test_steps_end_at_a_time_event_so_that_others_see_its_jump(fmu, version, kin
 
 @with_events
 def test_a_discrete_input_changes_in_event_mode_and_shows_at_once(fmu, version, kind):
-    gate = {"time": [0, 0.25, 0.5], "values": [0, 1, 0]}
+    gate = {"time": [0, 0.25, 0.3, 0.4, 0.5], "values": [0, 1, 0, 1, 0]}
     stage = simulate({"m": model(fmu(TICKER, version), gate=gate) | {"kind": kind}}, step=0.25)
-    assert column(stage, "m.changes") == [0, 1, 2, 2, 2]
+    assert column(stage, "m.changes") == [0, 1, 4, 4, 4]
 
 
 @with_events

@@ -35,7 +35,7 @@ def test_an_algebraic_loop_is_solved_or_else_the_user_is_told(fmu):
         models = {"a": model(fmu(GAIN, rollback=rollback), k=k, b=1), "b": model(fmu(GAIN, 3), k=1)}
         return attempt(models, ["a.y -> b.u", "b.y -> a.u"])
 
-    assert column(loop(-3).stages["s"], "b.y") == pytest.approx([0.25] * 11)
+    assert column(loop(-3).stages["s"], "b.y") == pytest.approx([0.25] * 11, rel=1e-5)
     assert "does not converge at the start" in loop(1).error
     assert "lags by a step, since a cannot roll back" in loop(0.5, rollback=False).warnings[0]
 

@@ -57,7 +57,8 @@ def test_later_and_outer_bindings_replace_earlier_and_inner_ones(packed):
 
 
 def test_a_set_in_a_file_is_prefixed_mapped_and_transformed(packed):
-    entries = f'<ssm:MappingEntry source="p.x" target="a.k">{linear(4, 5)}</ssm:MappingEntry><ssm:MappingEntry source="p.x" target="a.u"/>'
+    entries = f'<ssm:MappingEntry source="p.x" target="a.k">{linear(4, 5)}</ssm:MappingEntry>'
+    entries += '<ssm:MappingEntry source="p.x" target="a.u"/>'
     files = {
         "my sets/p.ssv": parameter_set({"x": 2, "a.b": 100}),
         "m.ssm": f'<ssm:ParameterMapping {SPACES} version="1.0">{entries}</ssm:ParameterMapping>',
@@ -84,7 +85,8 @@ def test_parameters_of_every_type_arrive_in_the_fmus_units(packed):
     units = '<ssv:Units><ssc:Unit name="league"><ssc:BaseUnit m="1" factor="4000"/></ssc:Unit></ssv:Units>'
     given = {
         "real": '<ssv:Float64 value="0.75" unit="league"/>', "count": '<ssv:Integer value="2"/>',
-        "flag": '<ssv:Boolean value="true"/>', "text": '<ssv:String value="$ab"/>', "level": '<ssv:Enumeration value="high"/>',
+        "flag": '<ssv:Boolean value="true"/>', "text": '<ssv:String value="$ab"/>',
+        "level": '<ssv:Enumeration value="high"/>',
     }  # fmt: skip
     binding = f"<ParameterBinding><ParameterValues>{parameter_set(given, units)}</ParameterValues></ParameterBinding>"
     arrays = bindings(
@@ -125,7 +127,8 @@ def test_a_component_may_be_a_system_in_another_file_or_in_this_one(packed, fmu)
 
 
 def test_a_signal_dictionary_carries_values_between_systems(packed):
-    bus = f'<SignalDictionaryReference name="bus" dictionary="d"><Connectors>{connector("x", "inout")}</Connectors></SignalDictionaryReference>'
+    ports = f"<Connectors>{connector('x', 'inout')}</Connectors>"
+    bus = f'<SignalDictionaryReference name="bus" dictionary="d">{ports}</SignalDictionaryReference>'
     inner = system("inner", bus + component("g"), wire("g:u", "bus:x"))
     root = system(
         "root",

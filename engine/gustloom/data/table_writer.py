@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import functools
 import io
 from collections.abc import Sequence
 from typing import BinaryIO
@@ -13,7 +14,7 @@ from gustloom.component.signals import Series
 from gustloom.data.decimals import LONGEST_NUMBER, powers_of_ten, write_integer, write_real
 from gustloom.data.outline import Outline, add_last_row, new_outline, points_of
 from gustloom.native.machine import real_from_bits
-from gustloom.native.program import compile_program
+from gustloom.native.program import Program, compile_program
 from gustloom.native.structs import Bytes, IntegerMatrix, Integers, Reals, Struct
 
 OUTLINED_COLUMNS = 60
@@ -53,12 +54,17 @@ def _outline(block: _Block) -> None:
         add_last_row(block.outline)
 
 
+@functools.cache
+def _program() -> Program:
+    return compile_program(_Block, {"format": _format, "outline": _outline}, "the table writer")
+
+
 class TableWriter:
     """Fill the first rows of `words`, then call `write`. The first column is the time."""
 
     def __init__(self, file: BinaryIO | None, names: Sequence[str], is_real: Sequence[bool]) -> None:
         self._file, self._names = file, list(names)
-        self._program = compile_program(_Block, {"format": _format, "outline": _outline}, "the table writer")
+        self._program = _program()
         self.words = np.zeros((max(_BLOCK_WORDS // len(names), 2), len(names)), np.int64)
         self.last = np.zeros(len(names), np.int64)
         self.outline = new_outline(min(len(names) - 1, OUTLINED_COLUMNS))

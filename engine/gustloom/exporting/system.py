@@ -74,7 +74,7 @@ class System:
         rate = connection.rate
         is_declared = rate is None or self._simulation.variable(rate).derivative_of == connection.source.variable
         keys = _given(
-            order=connection.order,
+            order=1 if connection.timed and not self._simulation.is_real(connection) else connection.order,
             tolerance=_given(**asdict(connection.tolerance)) or None,
             derivative=None if is_declared or rate is None else rate.label,
         )

@@ -42,7 +42,7 @@ def _start_group(plan: Plan, group: Group) -> bool:
     has_begun = False
     for node in group.nodes:
         if node.begin:
-            if has_begun and not coupling.visit(plan, node, Phase.START, True):
+            if has_begun and not plan.begins_together and not coupling.visit(plan, node, Phase.START, True):
                 return False
             has_begun = True
             if not enter(node, node.begin, plan.clock.time, 0.0):

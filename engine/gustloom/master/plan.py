@@ -202,6 +202,7 @@ class Tally(Struct):
 class Plan(Struct):
     plain: bool  # held inputs, fixed steps and no rollback
     jacobi: bool
+    begins_together: bool  # a group's FMUs leave initialisation with no exchange between, as under other masters
     flexible: bool  # each polynomial's degree follows how smooth its signal is
     careful: bool  # every model is saved before every step
     max_iterations: int

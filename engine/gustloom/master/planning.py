@@ -196,7 +196,7 @@ class Planner:
         grid = (every or stop - start) if simulation.adaptive else simulation.step
         return Plan(
             plain=strategy.plain, jacobi=strategy.jacobi, flexible=simulation.order is None, careful=strategy.careful,
-            max_iterations=simulation.max_iterations,
+            max_iterations=simulation.max_iterations, begins_together=strategy.jacobi and simulation.order == 0,
             nodes=nodes, groups=self._groups(stale), stale=[self.nodes[name] for name in stale],
             feeds=list(self.feeds.values()), shares=[Share(nodes=nodes)], scratch=History(), other_scratch=History(),
             jumpers=[node for name, node in self.nodes.items() if node.next_jump and strategy.meets_jumps(name)],

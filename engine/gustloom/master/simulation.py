@@ -53,7 +53,7 @@ class Connection:
     rate_scale: float = 1.0
     tolerance: Tolerance = Tolerance()
     order: int | None = None
-    timed: bool = False  # it changes a parameter, which must not happen early
+    timed: bool = False  # it carries changes at set times, which must not come early
 
 
 @dataclass(frozen=True)

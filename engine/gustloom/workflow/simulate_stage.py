@@ -75,7 +75,9 @@ class SimulateStage(Stage):
             player, label = player_for(variables[target]), f"the series of {name}.{target}"
             simulation.models[label] = Participant(label, player, {"series": series}, player.variables({}))
             ends = Terminal(label, "value", 0, label), Terminal(name, target, 0, f"{name}.{target}")
-            simulation.connections.append(Connection(*ends, timed=target in binding.definition.variant.tuned))
+            is_switch = simulation.order is None and not variables[target].is_continuous
+            timed = is_switch or target in binding.definition.variant.tuned
+            simulation.connections.append(Connection(*ends, timed=timed))
         simulation.models[name] = Participant(
             name, binding.definition, binding.values, variables, self._own_steps[name], self._time_limits[name]
         )
