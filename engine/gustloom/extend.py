@@ -14,7 +14,7 @@ from gustloom.component.definition import (
 from gustloom.component.units import Unit, dimension_of, parse_unit
 from gustloom.component.variables import Bounds, Kind, Role, Variable
 from gustloom.data.scratch import kept_for_run, scratch_folder
-from gustloom.data.text import existing_file, shown
+from gustloom.data.text import existing_file, read_text, shown
 from gustloom.errors import Place, listing, log, suggest
 from gustloom.exporting.package import Exposed, NativeModel, Options, Package
 from gustloom.exporting.recipe import Recipe
@@ -25,12 +25,13 @@ from gustloom.native import machine
 from gustloom.native.machine import Status
 from gustloom.native.portable import object_code, symbol_of
 from gustloom.native.program import Program, compile_program
-from gustloom.native.structs import Address, Struct, address_of
+from gustloom.native.structs import Address, IntegerMatrix, Integers, Matrix, Reals, Struct, address_of
 
 __all__ = [
-    "Abilities", "Address", "Bounds", "Definition", "Entries", "Exposed", "Kind", "ModelDefinition", "NativeModel",
-    "Options", "Package", "Part", "Place", "Port", "Program", "Recipe", "Role", "Session", "Setup", "Simulator",
-    "Status", "Struct", "System", "TaskDefinition", "Unit", "Variable", "Variant", "Wire", "address_of", "code_cache",
-    "compile_program", "dimension_of", "existing_file", "kept_for_run", "listing", "log", "machine", "object_code",
-    "parse_unit", "scratch_folder", "shown", "suggest", "symbol_of",
+    "Abilities", "Address", "Bounds", "Definition", "Entries", "Exposed", "IntegerMatrix", "Integers", "Kind", "Matrix",
+    "ModelDefinition", "NativeModel", "Options", "Package", "Part", "Place", "Port", "Program", "Reals", "Recipe",
+    "Role", "Session", "Setup", "Simulator", "Status", "Struct", "System", "TaskDefinition", "Unit", "Variable",
+    "Variant", "Wire", "address_of", "code_cache", "compile_program", "dimension_of", "existing_file", "kept_for_run",
+    "listing", "log", "machine", "object_code", "parse_unit", "read_text", "scratch_folder", "shown", "suggest",
+    "symbol_of",
 ]  # fmt: skip

@@ -13,7 +13,6 @@ from gustloom.component.variables import Variable
 from gustloom.errors import InputError
 from gustloom.exporting.package import Package
 from gustloom.master.simulation import Connection, Participant, Simulation, Terminal
-from gustloom.workflow.keys import NAME
 
 _SETTINGS = (
     "step", "scheme", "order", "tolerance", "acceleration", "max_iterations", "threads", "record_every",
@@ -93,8 +92,8 @@ class System:
 
 
 def _names_in(simulation: Simulation) -> dict[str, str]:
-    """A series is named for the input that it feeds."""
-    names = {name: name for name in simulation.models if re.fullmatch(NAME, name)}
+    """A series, whose name is in words, is named for the input that it feeds."""
+    names = {name: name for name in simulation.models if " " not in name}
     for connection in simulation.connections:
         if connection.source.model not in names:
             name = re.sub(r"\W+", "_", connection.target.label)[:56]
