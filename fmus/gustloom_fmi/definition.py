@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -45,7 +44,8 @@ class Fmu(ModelDefinition):
 
     def _adopt(self, variant: Variant) -> None:
         kind = variant.kind or next(iter(self.interfaces), "")
-        self.variant, self.interface, self.exchanges = variant, self.interfaces.get(kind), kind == MODEL_EXCHANGE
+        self.variant, self.exchanges = variant, kind == MODEL_EXCHANGE
+        self.interface: Any = self.interfaces.get(kind)
         self.flags = self.xml.flags.get("ModelExchange" if self.exchanges else "CoSimulation", set())
         self.has_event_mode = self.exchanges or "hasEventMode" in self.flags
         self.takes_any_step = self.exchanges or "canHandleVariableCommunicationStepSize" in self.flags
@@ -75,7 +75,7 @@ class Fmu(ModelDefinition):
             cause = f"{name} of {self.name} is no tunable scalar, so it cannot be given a series"
             raise gl.InputError(cause, f"give it one value; its tunable parameters: {listing(tunable)}")
         other = object.__new__(Fmu)
-        other.__dict__ = copy.copy(self.__dict__)
+        other.__dict__ = dict(self.__dict__)
         other._adopt(variant)
         return other
 

@@ -60,17 +60,19 @@ def _take_leave(how: str) -> bool:
     return True
 
 
-@ctypes.CFUNCTYPE(None, ctypes.c_int)
-def _on_signal(number: int) -> None:
+def _signalled(number: int) -> None:
     _libc().signal(number, None)
     _take_leave(signal.Signals(number).name)
     os.kill(os.getpid(), number)
 
 
-@ctypes.CFUNCTYPE(None, ctypes.c_void_p)
-def _on_exit(_: int) -> None:
+def _exiting(_: int) -> None:
     if _take_leave("it called exit"):
         os._exit(1)
+
+
+_on_signal = ctypes.CFUNCTYPE(None, ctypes.c_int)(_signalled)
+_on_exit = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(_exiting)
 
 
 @functools.cache

@@ -39,8 +39,8 @@ class _Host(logging.Handler):
 
     def make(self, package: bytes, level: int) -> tuple[dict[str, Any], bytes]:
         log.setLevel(level)
-        definition, setup = pickle.loads(package)
-        definition = define(*definition) if isinstance(definition, tuple) else definition
+        sent, setup = pickle.loads(package)
+        definition: Any = define(*sent) if isinstance(sent, tuple) else sent
         self._simulator: Simulator = definition.instantiate(setup)
         entries, variables = self._simulator.entries, definition.variables(setup.values)
         addresses: list[int] = []

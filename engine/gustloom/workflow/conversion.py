@@ -41,6 +41,6 @@ def _moved(value: Any, old: Path, new: Path) -> Any:
         return value
     moved = {key: each if key == "with" else _moved(each, old, new) for key, each in value.items()}
     use = moved.get("use")
-    if isinstance(use, str) and any((old / part).is_file() for part in (use, *Path(use).parents)):
+    if isinstance(use, str) and any((old / part).is_file() for part in (Path(use), *Path(use).parents)):
         moved["use"] = Path(os.path.relpath(old.resolve() / use, new.resolve())).as_posix()
     return moved

@@ -50,11 +50,17 @@ _COLUMN = {"type": ["string", "integer"]}
 
 SERIES_FILE = {
     "file": Key("A data file.", _TEXT, required=True),
-    "column": Key("The column's name, or its number counted from 1.", _COLUMN),
+    "column": Key(
+        "The column's name, or its number counted from 1; a list, where several series are wanted.",
+        {"anyOf": [_COLUMN, {"type": "array", "items": _COLUMN}]},
+    ),
     "time": Key("The time column, where its name does not show it.", _COLUMN),
     "unit": Key("The column's unit, where the file does not give it.", _TEXT),
     "decimal": Key("The decimal mark, where the file leaves it in doubt.", _one_of(".", ",")),
-    "dates": Key("The order in dates such as 03/04/2024, where it is in doubt.", _one_of("day-first", "month-first")),
+    "dates": Key(
+        "The order in dates such as 03/04/2024, where it is in doubt.",
+        _one_of("day-first", "month-first", "year-first"),
+    ),
     "origin": Key("The date and time that is time zero, in place of the first row's.", _TEXT),
     "missing": Key("What else stands for a missing value, such as -9999.", {"type": ["string", "number"]}),
     "header": Key("The line or row that names the columns, or 0 for none.", {"type": ["integer", "string"]}),

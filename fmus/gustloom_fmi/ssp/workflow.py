@@ -35,7 +35,7 @@ def workflow_of(path: Path) -> dict[str, Any]:
     if not structure.components:
         raise root.error("the system holds no FMU", "add a component")
     names = _model_names(structure)
-    models = {
+    models: dict[str, dict[str, Any]] = {
         names[path]: {"use": _text(each.fmu.name)}
         | ({"kind": each.kind} if each.kind else {})
         | each.node.our_keys("step", "tolerance", "isolate")
