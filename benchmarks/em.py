@@ -6,11 +6,11 @@ from pathlib import Path
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import em_peers
 import numpy as np
 import psutil
 import timing
 
+import em_peers
 import gustloom as gl
 from gustloom_plugins.em.bench import UCoreStatic
 from gustloom_plugins.em.geometry.drawing import as_rows

@@ -9,14 +9,18 @@ from gustloom.component.definition import (
     Setup,
     Simulator,
     TaskDefinition,
+    Variant,
 )
 from gustloom.component.units import Unit, dimension_of, parse_unit
 from gustloom.component.variables import Bounds, Kind, Role, Variable
+from gustloom.data.scratch import kept_for_run, scratch_folder
 from gustloom.data.text import existing_file, read_text, shown
 from gustloom.errors import Place, listing, log, suggest
 from gustloom.exporting.package import Exposed, NativeModel, Options, Package
 from gustloom.exporting.recipe import Recipe
 from gustloom.exporting.session import Session
+from gustloom.exporting.system import Part, System, Wire
+from gustloom.native import cache as code_cache
 from gustloom.native import machine
 from gustloom.native.machine import Status
 from gustloom.native.portable import object_code, symbol_of
@@ -25,8 +29,9 @@ from gustloom.native.structs import Address, IntegerMatrix, Integers, Matrix, Re
 
 __all__ = [
     "Abilities", "Address", "Bounds", "Definition", "Entries", "Exposed", "IntegerMatrix", "Integers", "Kind", "Matrix",
-    "ModelDefinition", "NativeModel", "Options", "Package", "Place", "Port", "Program", "Reals", "Recipe", "Role",
-    "Session", "Setup", "Simulator", "Status", "Struct", "TaskDefinition", "Unit", "Variable", "address_of",
-    "compile_program", "dimension_of", "existing_file", "listing", "log", "machine", "object_code", "parse_unit",
-    "read_text", "shown", "suggest", "symbol_of",
+    "ModelDefinition", "NativeModel", "Options", "Package", "Part", "Place", "Port", "Program", "Reals", "Recipe",
+    "Role", "Session", "Setup", "Simulator", "Status", "Struct", "System", "TaskDefinition", "Unit", "Variable",
+    "Variant", "Wire", "address_of", "code_cache", "compile_program", "dimension_of", "existing_file", "kept_for_run",
+    "listing", "log", "machine", "object_code", "parse_unit", "read_text", "scratch_folder", "shown", "suggest",
+    "symbol_of",
 ]  # fmt: skip

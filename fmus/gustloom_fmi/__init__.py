@@ -1,9 +1,9 @@
-"""The FMI boundary: lets a workflow use FMI 2 and FMI 3 co-simulation FMUs, and exports them."""
+"""The FMI boundary: lets a workflow use FMUs of FMI 2 and FMI 3 and run SSP systems, and exports both."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import gustloom as gl
 
@@ -17,19 +17,32 @@ if TYPE_CHECKING:
 def gustloom_resolve(reference: str, folder: Path) -> Definition | None:
     if not reference.lower().endswith(".fmu"):
         return None
-    from gustloom.extend import existing_file
+    from gustloom_fmi.archive import open_archive
     from gustloom_fmi.definition import Fmu
 
-    return Fmu(existing_file(reference, folder), reference)
+    return Fmu(open_archive(reference, folder))
 
 
 @gl.hook
 def gustloom_export(package: Package, path: Path, options: Options) -> str | None:
-    if path.suffix.lower() != ".fmu":
-        return None
-    from gustloom_fmi.export.writer import write_fmu
+    if path.suffix.lower() == ".fmu":
+        from gustloom_fmi.export.writer import write_fmu
 
-    return write_fmu(package, path, options)
+        return write_fmu(package, path, options)
+    if path.suffix.lower() == ".ssp":
+        from gustloom_fmi.ssp.writer import write_ssp
+
+        return write_ssp(package, path, options)
+    return None
+
+
+@gl.hook
+def gustloom_read_workflow(path: Path) -> dict[str, Any] | None:
+    if path.suffix.lower() not in (".ssp", ".ssd"):
+        return None
+    from gustloom_fmi.ssp.workflow import workflow_of
+
+    return workflow_of(path)
 
 
 @gl.hook

@@ -15,14 +15,14 @@ from typing import Any
 
 from gustloom.component.base import Component, sized_variables
 from gustloom.component.classes import ModelClass, TaskClass, define
-from gustloom.component.definition import Definition, ModelDefinition, TaskDefinition
+from gustloom.component.definition import Definition, ModelDefinition, TaskDefinition, Variant
 from gustloom.component.fields import declared_in
 from gustloom.component.registry import components, resolve
 from gustloom.component.signals import Series
 from gustloom.component.variables import Kind, Role, Variable
+from gustloom.data.plain_data import decode, encode
 from gustloom.errors import InputError
 from gustloom.exporting.package import Exposed, Package
-from gustloom.exporting.plain_data import decode, encode
 from gustloom.exporting.simulation_model import Outer, SimulationModel
 from gustloom.exporting.task_model import TaskModel
 from gustloom.master.simulation import Adaptive, Bond, Connection, Participant, Simulation, Terminal, Tolerance
@@ -57,7 +57,8 @@ class Recipe:
     def _bound(self, definition: Definition, values: Mapping[str, Any]) -> dict[str, Any]:
         stored: dict[str, Any] = {"with": {name: self._value(value) for name, value in values.items()}}
         if not isinstance(definition, ModelClass | TaskClass) and definition.files:
-            return stored | {"file": self._pack(definition.files[0])}
+            variant = {"variant": asdict(definition.variant)} if isinstance(definition, ModelDefinition) else {}
+            return stored | variant | {"file": self._pack(definition.files[0]) + definition.member}
         if definition.name in components() or not isinstance(definition, ModelClass | TaskClass):
             return stored | {"component": definition.name}
         owner = definition.owner
@@ -85,8 +86,8 @@ class Recipe:
                     name: self._value(getattr(value, name)) for name in declared_in(value._layout.owner).variables
                 }
             }
-        is_settings = isinstance(value, list | tuple) and any(isinstance(each, Component) for each in value)
-        return list(map(self._value, value)) if is_settings else encode(value)
+        is_nested = isinstance(value, list | tuple) and any(isinstance(each, Component | Series) for each in value)
+        return list(map(self._value, value)) if is_nested else encode(value)
 
     def _simulation(self, model: SimulationModel) -> dict[str, Any]:
         simulation = model.simulation
@@ -95,7 +96,7 @@ class Recipe:
             "settings": {name: getattr(simulation, name) for name in _SETTINGS},
             "adaptive": simulation.adaptive and asdict(simulation.adaptive),
             "models": {
-                name: self._bound(each.definition, each.values) | {"step": each.step}
+                name: self._bound(each.definition, each.values) | {"step": each.step, "time_limit": each.time_limit}
                 for name, each in simulation.models.items()
             },
             "connections": [asdict(each) for each in simulation.connections],
@@ -127,6 +128,8 @@ def cook(content: Mapping[str, Any], folder: Path) -> tuple[ModelDefinition, dic
 def _read_bound(stored: Mapping[str, Any], folder: Path) -> tuple[Any, dict[str, Any]]:
     if "class" not in stored:
         definition = resolve(stored.get("component") or stored["file"], folder)
+        if isinstance(definition, ModelDefinition) and "variant" in stored:
+            definition = definition.as_variant(Variant(**stored["variant"]))
     else:
         owner: Any = (
             importlib.import_module(stored["module"]) if "module" in stored else _import(folder / stored["source"])
@@ -152,7 +155,7 @@ def _read_values(stored: Mapping[str, Any], variables: Mapping[str, Variable], f
 
 
 def _read_value(stored: Any, variable: Variable, folder: Path) -> Any:
-    if variable.kind is Kind.SETTINGS and isinstance(stored, list):
+    if variable.kind in (Kind.SETTINGS, Kind.SERIES) and isinstance(stored, list):
         return [_read_value(each, variable, folder) for each in stored]
     match stored:
         case {"series": [time, values, unit]}:
@@ -170,7 +173,8 @@ def _read_simulation(name: str, stored: Mapping[str, Any], folder: Path) -> Simu
     models = {}
     for label, each in stored["models"].items():
         definition, values = _read_bound(each, folder)
-        models[label] = Participant(label, definition, values, definition.variables(values), each["step"])
+        limits = each["step"], each.get("time_limit")
+        models[label] = Participant(label, definition, values, definition.variables(values), *limits)
     connections = [
         Connection(
             **each

@@ -101,6 +101,8 @@ class Node(Struct):
     trouble: Trouble
     detail: int
     trouble_time: float
+    busy: bool  # one of its entries is running, so a crash is its fault
+    called_at: float
 
 
 class Group(Struct):
@@ -200,6 +202,7 @@ class Tally(Struct):
 class Plan(Struct):
     plain: bool  # held inputs, fixed steps and no rollback
     jacobi: bool
+    begins_together: bool  # a group's FMUs leave initialisation with no exchange between, as under other masters
     flexible: bool  # each polynomial's degree follows how smooth its signal is
     careful: bool  # every model is saved before every step
     max_iterations: int
@@ -224,6 +227,7 @@ class Plan(Struct):
     rows: int
     steps_per_row: int  # zero for a row at every step, on the grid or not
     steps_to_row: int
+    halt: float  # the loop returns once it has reached this time
     pause: bool  # set from another thread, to have the loop return
     finished: bool
     failed: bool

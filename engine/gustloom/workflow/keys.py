@@ -50,11 +50,17 @@ _COLUMN = {"type": ["string", "integer"]}
 
 SERIES_FILE = {
     "file": Key("A data file.", _TEXT, required=True),
-    "column": Key("The column's name, or its number counted from 1.", _COLUMN),
+    "column": Key(
+        "The column's name, or its number counted from 1; a list, where several series are wanted.",
+        {"anyOf": [_COLUMN, {"type": "array", "items": _COLUMN}]},
+    ),
     "time": Key("The time column, where its name does not show it.", _COLUMN),
     "unit": Key("The column's unit, where the file does not give it.", _TEXT),
     "decimal": Key("The decimal mark, where the file leaves it in doubt.", _one_of(".", ",")),
-    "dates": Key("The order in dates such as 03/04/2024, where it is in doubt.", _one_of("day-first", "month-first")),
+    "dates": Key(
+        "The order in dates such as 03/04/2024, where it is in doubt.",
+        _one_of("day-first", "month-first", "year-first"),
+    ),
     "origin": Key("The date and time that is time zero, in place of the first row's.", _TEXT),
     "missing": Key("What else stands for a missing value, such as -9999.", {"type": ["string", "number"]}),
     "header": Key("The line or row that names the columns, or 0 for none.", {"type": ["integer", "string"]}),
@@ -66,10 +72,14 @@ SERIES_INLINE = {
     "values": Key("A value for each time.", {"type": ["array", "string"]}, required=True),
     "unit": Key("The unit of the values.", _TEXT),
 }
+ISOLATE = {"time_limit": Key("The real time that a step may take; 60 s unless given.", _QUANTITY)}
 MODEL = {
     "use": Key("A model, such as signal.sine, or an .fmu file.", _TEXT, required=True),
     "with": Key("Parameters, start values and unconnected inputs.", _by_name({})),
     "step": Key("The model's own interval: a multiple of the master's, or a part of it.", _QUANTITY),
+    "kind": Key("Which interface of an FMU to use.", _one_of("co-simulation", "model-exchange")),
+    "tolerance": Key("The relative tolerance of an FMU's solver.", _QUANTITY),
+    "isolate": Key("Run it in a process of its own.", {"anyOf": [_one_of(True, False), schema_of(ISOLATE)]}),
 }
 _ORDER = _one_of("auto", 0, 1, 2, 3)
 TOLERANCE = {
@@ -91,6 +101,9 @@ CONNECTION = {
     "tolerance": Key("When this value has converged.", {"anyOf": [_QUANTITY, schema_of(TOLERANCE)]}),
     "derivative": Key("The variable that is the source's rate, for a Hermite spline.", _TEXT),
     "order": Key("The degree of this input's polynomial.", _ORDER),
+    "factor": Key("Multiplies the value, after its unit is converted.", _QUANTITY),
+    "offset": Key("Is added after that, in the input's unit.", _QUANTITY),
+    "convert": Key("False to pass the number as it is, whatever the units.", _one_of(True, False)),
 }
 _PORTS = {"anyOf": [_list_of(_TEXT), _by_name(_list_of(_TEXT))]}
 EXPOSE = {
@@ -115,6 +128,7 @@ SIMULATE = {
     "connect": Key("Connections, each as a.y -> b.u.", _list_of(_TEXT, schema_of(CONNECTION))),
     "record": Key("The variables to record, with * as a wildcard; all outputs unless given.", _list_of(_TEXT)),
     "record_every": Key("The time between rows; every step unless given.", _QUANTITY),
+    "checkpoint_every": Key("The simulated time between the checkpoints that --resume goes on from.", _QUANTITY),
 }
 EXPECTATION = {
     "min": Key("The lowest value that passes.", _QUANTITY),
