@@ -37,15 +37,14 @@ def _model_graph(stage: StageResult) -> Drawing | None:
 def _section(result: Result, stage: StageResult) -> dict[str, Any]:
     is_nest = stage.kind == "workflow"
     cases = studies.rows_of(stage)
+    from_plugins = plots.from_plugins(stage) if stage.status == "ok" else []
     return {
         "stage": stage,
         "graph": _stage_graph(result, f"{stage.name}.") if is_nest else _model_graph(stage),
         "rows": [] if is_nest or "points" in stage.stats else list(stage.values.items())[:_MOST_VALUES],
         "unplotted": len(stage.values) - len(stage._outlines) if stage.models and stage.table_file else 0,
         "table": studies.table_of(stage, cases),
-        "figures": plots.histories(stage)
-        + studies.figures_of(stage, cases)
-        + (plots.from_plugins(stage) if stage.status == "ok" else []),
+        "figures": plots.histories(stage, from_plugins) + studies.figures_of(stage, cases) + from_plugins,
         "course": plots.course(stage),
     }
 

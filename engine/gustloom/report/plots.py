@@ -33,11 +33,12 @@ def _history(stage: StageResult, names: list[str], unit: str) -> dict[str, Any]:
     return {"data": traces, "layout": {**axes, "showlegend": True, "hovermode": "x unified"}}
 
 
-def histories(stage: StageResult) -> list[dict[str, Any]]:
-    """The stage's series over time. Those in one unit share a plot."""
+def histories(stage: StageResult, drawn: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The stage's series over time, but for those that a figure already `shows`. Those in one unit share a plot."""
+    shown = {name for figure in drawn for name in figure.get("shows", ())}
     by_unit: dict[str, list[str]] = {}
     for name, (time, _) in stage._outlines.items():
-        if len(time):
+        if len(time) and name not in shown:
             by_unit.setdefault(stage.units.get(name, ""), []).append(name)
     return [
         _history(stage, names[first : first + _MOST_TRACES], "" if unit == "1" else unit)
@@ -75,9 +76,8 @@ def from_plugins(stage: StageResult) -> list[dict[str, Any]]:
 
 def _as_json(figure: Any) -> Any:
     if isinstance(figure, Mapping):
-        text = json.dumps(
-            {"data": figure["data"], "layout": figure.get("layout", {})}, default=lambda each: each.tolist()
-        )
+        parts = {"data": figure["data"], "layout": figure.get("layout", {}), "shows": list(figure.get("shows", ()))}
+        text = json.dumps(parts, default=lambda each: each.tolist())
     else:
         text = figure.to_json()
     parsed = json.loads(text, parse_constant=lambda name: None)
