@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from gustloom.component.registry import plugins
     from gustloom.component.signals import Series, Signal
     from gustloom.data.results import Result, StageResult, load
+    from gustloom.data.series_file import read_columns, read_series
     from gustloom.errors import EndSimulation, InputError, ModelError, StepTooLong, warn
     from gustloom.exporting.targets import export
     from gustloom.study.optimiser import optimize
@@ -38,8 +39,8 @@ _IMPORTED_AT = time.time()  # source that is newer than this may not be what the
 __all__ = [
     "Array", "BooleanArray", "EndSimulation", "InputError", "IntegerArray", "Model", "ModelError", "Result", "Series",
     "Settings", "Signal", "StageResult", "StepTooLong", "Task", "attachment", "check", "export", "hook", "input",
-    "integrate", "kernel", "load", "next_jump", "optimize", "output", "parameter", "plugins", "run", "state", "table",
-    "warn",
+    "integrate", "kernel", "load", "next_jump", "optimize", "output", "parameter", "plugins", "read_columns",
+    "read_series", "run", "state", "table", "warn",
 ]  # fmt: skip
 
 _HOMES = {
@@ -61,6 +62,7 @@ _HOMES = {
     "component.registry": ("plugins",),
     "component.signals": ("Series", "Signal"),
     "data.results": ("Result", "StageResult", "load"),
+    "data.series_file": ("read_columns", "read_series"),
     "errors": ("EndSimulation", "InputError", "ModelError", "StepTooLong", "warn"),
     "exporting.targets": ("export",),
     "study.optimiser": ("optimize",),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -22,11 +23,22 @@ def list_components() -> None:
     say_table(((name, registry.summary_of(target)) for name, target in registry.components().items()), indent="")
 
 
-def show(name: Annotated[str, typer.Argument(metavar="COMPONENT|FILE.fmu", show_default=False)]) -> None:
-    """Show a component's or an FMU's parameters, inputs and outputs."""
+def show(
+    name: Annotated[str, typer.Argument(metavar="COMPONENT|FILE", show_default=False)],
+    read: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="How to read a data file, as beside `file`; may repeat."),
+    ] = None,
+) -> None:
+    """Show a component's or an FMU's parameters, inputs and outputs, or a data file's columns."""
     from gustloom.component.definition import TaskDefinition
     from gustloom.component.variables import Role
 
+    if _is_data_file(name):
+        from gustloom.cli.data_files import show_data_file
+
+        show_data_file(name, dict(each.partition("=")[::2] for each in read or ()))
+        return
     definition = registry.resolve(name, Path.cwd())
     say(f"{definition.name} ({'task' if isinstance(definition, TaskDefinition) else 'model'})")
     say(definition.description)
@@ -36,6 +48,15 @@ def show(name: Annotated[str, typer.Argument(metavar="COMPONENT|FILE.fmu", show_
         if rows := [row for variable in variables if variable.role is role for row in _rows(variable, "")]:
             say(f"\n{role}s")
             say_table(rows)
+
+
+def _is_data_file(name: str) -> bool:
+    """Whether it looks like a file, and like no component: a misspelt `plugin.name` is still a component."""
+    plugins = {component.partition(".")[0] for component in registry.components()}
+    if name in registry.components() or Path(name).suffix.lower() in (".fmu", ".ssp", ".ssd", ".yaml", ".yml"):
+        return False
+    looks_like_file = os.path.isfile(name) or ("." in name and name.partition(".")[0] not in plugins)  # noqa: PTH113
+    return looks_like_file and not registry.ask_first("gustloom_resolve", name, reference=name, folder=Path.cwd())
 
 
 def _rows(variable: Variable, prefix: str) -> list[tuple[str, ...]]:

@@ -37,23 +37,35 @@ def existing_file(name: str | Path, folder: Path) -> Path:
     raise InputError(f"there is no file {shown(path)}", fix)
 
 
-def read_text(path: Path, most_bytes: int | None = None) -> str:
-    """A file's text, with `\\n` for every line end."""
+def read_bytes(path: Path, count: int = -1) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(-1 if most_bytes is None else most_bytes + 1)
+            return file.read(count)
     except OSError as error:
         raise InputError(f"cannot read {shown(path)}: {error.strerror}", "check its permissions") from error
-    place = Place(shown(path))
+
+
+def read_text(path: Path, most_bytes: int | None = None) -> str:
+    """A file's text, with `\\n` for every line end."""
+    data, place = read_bytes(path, -1 if most_bytes is None else most_bytes + 1), Place(shown(path))
     if most_bytes is not None and len(data) > most_bytes:
         raise InputError(f"the file is larger than {most_bytes // 2**20} MiB", "keep tables in data files", place)
+    return decode(data, place)[0]
+
+
+def decode(data: bytes, place: Place, encoding: str | None = None) -> tuple[str, str]:
+    """The text, with `\\n` for every line end, and the encoding that it was in."""
+    encoding = encoding or _encoding(data, place)
     try:
-        text = data.decode(_encoding(data, place))
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding}", "give one such as utf-8, cp1252 or shift_jis") from None
     except UnicodeError as error:
         raise InputError(f"the file is not valid text: {error}", "save it as UTF-8", place) from error
     if "\0" in text.rstrip("\0"):
         raise InputError("the file is not text", "save it as plain text, in UTF-8", place)
-    return re.sub("\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\0\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\0\x1a"), encoding
 
 
 def _encoding(data: bytes, place: Place) -> str:
@@ -83,5 +95,6 @@ def _legacy_encoding(data: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(data[:200_000]).best()
+    # Rows of numbers would drown the few lines that tell.
+    best = from_bytes(b"\n".join(line for line in data[:200_000].splitlines() if not line.isascii()) or data).best()
     return best.encoding if best else "latin-1"

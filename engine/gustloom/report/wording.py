@@ -16,6 +16,8 @@ def quantity(value: Any, unit: str = "") -> str:
         text = f"{value:.6g}"
     elif isinstance(value, list):
         text = f"[{', '.join(map(quantity, value[:8]))}{f', ... {len(value)} in all' if len(value) > 8 else ''}]"
+    elif isinstance(value, dict):
+        text = f"{{{', '.join(f'{name}: {quantity(each)}' for name, each in value.items())}}}"
     else:
         text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     return shorten(text, 300) if unit in ("", "1") else f"{shorten(text, 300)} {unit}"

@@ -2,80 +2,83 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 from collections.abc import Collection
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from gustloom.data.text import read_text, shown
+from gustloom.data.text import shown
 from gustloom.errors import InputError, Place, listing
 from gustloom.workflow.document import Item, scalar
 
-_HEADING = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?", re.DOTALL)
-_WITH_COMMA = re.compile(r"[+-]?\d*,\d+(?:[eE][+-]?\d+)?(?:\s*[^\d\s,.].*)?")
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}(?!\d)")
-_REMARK = re.compile(r"#(?![A-Z])|```")  # but not a spreadsheet's #DIV/0! or #N/A
-_SEARCHED_ROWS = 50
+if TYPE_CHECKING:
+    from gustloom.data.grid import Row
 
-Row = tuple[int, list[str]]
+_HEADING = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?", re.DOTALL)
+_QUANTITY = re.compile(r"([-+\u2212]?[\d.,]*\d(?:[eE][+-]?\d+)?)(\s*[^\d\s,.].*)?")
+_SEARCHED_ROWS = 50
 
 
 def read_cases(path: Path, known: Collection[str]) -> list[dict[str, Item]]:
     """The header is the row that names most of the `known` params. An empty cell leaves its param at the default."""
-    file, text, spelling = shown(path), read_text(path), {_folded(name): name for name in known}
-    spelling |= {name: name for name in known}
+    # Every run imports this module, and the reader is slow to load.
+    from gustloom.data.formats import grids_of
+    from gustloom.data.table import folded
 
-    def headings(cells: list[str]) -> list[tuple[str, str]]:
-        found = [match for cell in cells if (match := _HEADING.fullmatch(cell))]
-        return [(spelling.get(each[1]) or spelling.get(_folded(each[1]), each[1]), each[2] or "") for each in found]
+    file, spelling = shown(path), {folded(name): name for name in known} | {name: name for name in known}
 
-    tables = [_rows(text, separator, file) for separator in "\t;|, "]
-    places = [(rows, index) for rows in tables for index in range(min(len(rows), _SEARCHED_ROWS))]
-    scores = [
-        (sum(name in known for name in names), -sum(name not in known for name in names if name))
-        for names in ([name for name, _ in headings(rows[index][1])] for rows, index in places)
-    ]
-    if not places or not max(scores)[0]:
+    def headings(row: Row) -> list[tuple[str, str]]:
+        found = [match for cell in row.cells if (match := _HEADING.fullmatch(cell))]
+        return [(spelling.get(each[1]) or spelling.get(folded(each[1]), each[1]), each[2] or "") for each in found]
+
+    def score(row: Row) -> tuple[int, int, bool]:
+        names = [name for name, _ in headings(row) if name]
+        return sum(name in known for name in names), -sum(name not in known for name in names), not row.is_remark
+
+    places = [(grid, row) for grid in grids_of(path) for row in grid.rows(_SEARCHED_ROWS) if score(row)[0]]
+    if not places:
         raise InputError("no row names the params", f"head the columns with some of: {listing(known)}", Place(file))
-    rows, index = places[scores.index(max(scores))]
-    columns, body = headings(rows[index][1]), rows[index + 1 :]
-    if body and all(cell in ("", "-") or (cell[0], cell[-1]) == ("[", "]") for cell in body[0][1]):
-        units = [cell.strip("[]") for cell in body.pop(0)[1]] + [""] * len(columns)
-        columns = [(name, unit or below) for (name, unit), below in zip(columns, units, strict=False)]
+    grid, header = max(places, key=lambda place: score(place[1]))
+    columns, body = headings(header), [row for row in grid.rows() if row.line > header.line and not row.is_remark]
+    if body and all(cell in ("", "-") or (cell[0], cell[-1]) == ("[", "]") for cell in body[0].cells):
+        units = body.pop(0)
+        columns = [(name, unit or units.cell(at).strip("[]")) for at, (name, unit) in enumerate(columns)]
     names = [name for name, _ in columns if name]
     if len(set(names)) < len(names) or not body:
         fault = "a column is given twice" if body else "there are no cases below the header"
-        raise InputError(fault, "give each param one column, and each case a row", Place(file, rows[index][0]))
-    commas = [cell for _, cells in body for cell in cells if _WITH_COMMA.fullmatch(cell)]
-    in_doubt, cases = all(map(_EITHER_WAY.match, commas)), []
-    for line, cells in body:
-        place, case = Place(file, line), {}
-        for position, cell in enumerate(cells):
+        raise InputError(fault, "give each param one column, and each case a row", Place(file, header.line))
+    cases, respelt = [], _with_points(body, file)
+    for row in body:
+        place, case = Place(file, row.line), {}
+        for position, cell in enumerate(row.cells):
             name, unit = columns[position] if position < len(columns) else ("", "")
             if cell and not name:
                 raise InputError(f"{cell!r} is in a column with no name", "name it, or check the separators", place)
-            if _WITH_COMMA.fullmatch(cell):
-                if in_doubt:
-                    cause = f"the comma in {cell} could mark decimals or thousands"
-                    raise InputError(cause, "write decimals with a point, and no thousands separator", place)
-                cell = cell.replace(",", ".", 1)
             if cell:
-                value = scalar(cell.replace("\u2212", "-"))
+                text = respelt.get(cell, cell)
+                value = scalar(text.replace("\u2212", "-"))
                 value = f"{value} {unit}" if unit not in ("", "-") and type(value) in (int, float) else value
-                case[name] = Item(value, place, path.parent, cell)
+                case[name] = Item(value, place, path.parent, text)
         cases.append(case)
     return cases
 
 
-def _folded(name: str) -> str:
-    return "_".join(name.casefold().split())
+def _with_points(body: list[Row], file: str) -> dict[str, str]:
+    """The numbers and quantities that have a comma, each written with a decimal point and nothing else."""
+    import polars as pl
 
+    from gustloom.data import cells
 
-def _rows(text: str, separator: str, file: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise InputError(f"cannot read this row: {error}", "check its quotes", Place(file, reader.line_num)) from error
-    return [(line, cells) for line, cells in rows if any(cells) and not _REMARK.match(cells[0])]
+    found = [
+        (row.line, match)
+        for row in body
+        for cell in row.cells
+        if "," in cell and (match := _QUANTITY.fullmatch(cell)) and cells.NUMBER.match(match[1])
+    ]
+    numbers = pl.Series([match[1] for _, match in found], dtype=pl.String)
+    if not (mark := cells.decimal_mark([numbers])) and found:
+        cause, place = f"the comma in {found[0][1][0]} could mark decimals or thousands", Place(file, found[0][0])
+        raise InputError(cause, "write decimals with a point, and no thousands separator", place)
+    values, _ = cells.to_numbers(numbers, mark or ".")
+    pairs = zip(found, values, strict=True)
+    return {match[0]: f"{value!r}{match[2] or ''}" for (_, match), value in pairs if value is not None}

@@ -14,11 +14,11 @@ from gustloom.component.base import sized_variables
 from gustloom.component.signals import Series
 from gustloom.component.units import Unit, conversion, convert, parse_quantity, parse_unit
 from gustloom.component.variables import Kind, Role, Variable
-from gustloom.data.series_file import read_series
 from gustloom.errors import InputError, listing, suggest, warn
 from gustloom.workflow import keys
 from gustloom.workflow.arithmetic import differ_in_angle_only
 from gustloom.workflow.document import Item
+from gustloom.workflow.file_series import file_series
 from gustloom.workflow.scope import PENDING, AlreadyReported, Offer, Scope
 
 _SECONDS = Variable("time", Role.PARAMETER, Kind.REAL, parse_unit("s"), shape=(None,))
@@ -101,7 +101,7 @@ class Values:
         if item.value is None and variable.optional:
             return None
         if variable.kind is Kind.SERIES:
-            return self.series(variable, item)
+            return self._several_series(variable, item) if variable.shape else self.series(variable, item)
         if variable.kind is Kind.DATA:
             return self._data(item)
         if isinstance(item.value, Offer):
@@ -245,35 +245,37 @@ class Values:
         values = series.values if (scale, offset) == (1, 0) else series.values * scale + offset
         return Series(series.time, values, str(target or ""))
 
-    def _written_series(self, item: Item) -> Any:
-        faults, inline = self.scope.faults, "values" in item.value
-        given = self.scope.section(item, keys.SERIES_INLINE if inline else keys.SERIES_FILE, "a series")
+    def _several_series(self, variable: Variable, item: Item) -> Any:
+        found = []
+        for each in map(self.scope.resolved, self.scope.items(item)):
+            if isinstance(each.value, dict) and "values" not in each.value:
+                read = file_series(self.scope, self._series_keys(each, keys.SERIES_FILE), several=True)
+                found += [self.series(variable, replace(each, value=series)) for series in read]
+            else:
+                found.append(self.series(variable, each))
+        return PENDING if any(each is PENDING for each in found) else found
+
+    def _series_keys(self, item: Item, known: keys.Keys) -> dict[str, Item]:
+        faults = self.scope.faults
+        given = self.scope.section(item, known, "a series")
         if self.scope.faults > faults:
             raise AlreadyReported
+        return given
+
+    def _written_series(self, item: Item) -> Any:
+        if "values" not in item.value:
+            return file_series(self.scope, self._series_keys(item, keys.SERIES_FILE))[0]
+        given, numbers = self._series_keys(item, keys.SERIES_INLINE), Values(self.scope)
         unit = self.scope.text(given["unit"], "unit") if "unit" in given else ""
         if unit:
             parse_quantity(f"1 {unit}")
-        if inline:
-            numbers = Values(self.scope)
-            time = numbers.read(_SECONDS, given["time"])
-            values = numbers.read(replace(_NUMBERS, unit=parse_unit(unit) if unit else None), given["values"])
-            if time is PENDING or values is PENDING:
-                return PENDING
-            if len(time) != len(values):
-                raise item.error(f"the series has {len(time)} times but {len(values)} values")
-            return Series(time, values, unit or str(numbers.unit_of(_NUMBERS) or ""))
-        path = self._file(given["file"])
-        column, time, decimal = (self._option(given.get(key), key) for key in ("column", "time", "decimal"))
-        if decimal not in (None, ".", ","):
-            raise given["decimal"].error("the decimal mark is '.' or ','")
-        series = self.scope.once((path, column, time, decimal), lambda: read_series(path, column, time, decimal))
-        return Series(series.time, series.values, unit) if unit else series
-
-    def _option(self, item: Item | None, what: str) -> Any:
-        if item is None:
-            return None
-        value = self.scope.resolved(item).value
-        return value if type(value) is int else self.scope.text(item, what)
+        time = numbers.read(_SECONDS, given["time"])
+        values = numbers.read(replace(_NUMBERS, unit=parse_unit(unit) if unit else None), given["values"])
+        if time is PENDING or values is PENDING:
+            return PENDING
+        if len(time) != len(values):
+            raise item.error(f"the series has {len(time)} times but {len(values)} values")
+        return Series(time, values, unit or str(numbers.unit_of(_NUMBERS) or ""))
 
 
 def _choice(variable: Variable, item: Item) -> Any:
