@@ -10,14 +10,30 @@ import gustloom as gl
 @gl.hook
 def gustloom_components() -> dict[str, str]:
     return {
+        "fsv.compare": f"{__name__}.components:Compare",
+        "fsv.distance": f"{__name__}.components:Distance",
+        "fsv.drift": f"{__name__}.components:Drift",
+        "fsv.monitor": f"{__name__}.monitor:Monitor",
         "fsv.spectrum": f"{__name__}.analysis:Spectrum",
+        "fsv.correlation": f"{__name__}.analysis:Correlation",
+        "fsv.damping": f"{__name__}.analysis:Damping",
+        "fsv.band": f"{__name__}.analysis:Band",
+        "fsv.pulses": f"{__name__}.torque_meter:Pulses",
+        "fsv.torque_meter": f"{__name__}.torque_meter:TorqueMeter",
     }
 
 
 @gl.hook
 def gustloom_figures(stage: gl.StageResult) -> list[dict[str, Any]]:
-    if not (stage.use or "").startswith("fsv."):
+    if not any(use.startswith("fsv.") for use in (stage.use or "", *(each["use"] for each in stage.models.values()))):
         return []
     from gustloom_plugins.fsv.figures import figures_of
 
     return figures_of(stage)
+
+
+@gl.hook
+def gustloom_commands(app: Any) -> None:
+    from gustloom_plugins.fsv.command import fsv
+
+    app.command()(fsv)
