@@ -1,9 +1,10 @@
 """Standard FSV against the transforms that it cannot do without: `python benchmarks/fsv.py`."""
 
+import functools
 import math
 
 import numpy as np
-from scipy import fft
+from scipy import fftpack
 from timing import cpu_seconds, describe_machine, medians
 
 import gustloom as gl
@@ -19,16 +20,16 @@ def compare(count: int) -> None:
         """All of it: the common grid, the measures, histograms, densities, RMSE and correlation."""
         Compare(data=data, reference=reference).run()
 
-    def transforms() -> None:
-        """Two forward, and three back from each."""
-        for spectrum in fft.rfft(signals):
-            for _ in range(3):
-                fft.irfft(spectrum, count)
+    def transforms() -> float:
+        """Two forward and six back, as the task does them: in place."""
+        seconds, scratch = 0.0, np.empty(count)
+        for transform in [fftpack.rfft] * 2 + [fftpack.irfft] * 6:
+            scratch[:] = signals[0]
+            seconds += cpu_seconds(functools.partial(transform, scratch, overwrite_x=True))
+        return seconds
 
     task()
-    times = medians(
-        {"task": lambda: cpu_seconds(task), "fft": lambda: cpu_seconds(transforms)}, 9 if count < 2e6 else 3
-    )
+    times = medians({"task": lambda: cpu_seconds(task), "fft": transforms}, 9 if count < 2e6 else 3)
     each = {name: 1e9 * seconds / (count * math.log2(count)) for name, seconds in times.items()}
     print(
         f"| {count:,} | {times['task']:.3f} s | {times['fft']:.3f} s | {times['task'] / times['fft']:.2f} "

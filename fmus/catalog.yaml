@@ -15,3 +15,13 @@ signal_table: {use: signal.table, with: {data: {file: ../workflows/wind_steps.cs
 vawt_10kw: {use: ../workflows/vawt_10kw.yaml}
 vawt_optimal_torque: {use: vawt.optimal_torque, test: {speed: 12}}
 vawt_rotor: {use: vawt.rotor, test: {wind_speed: 8, speed: 12}}
+fsv_band: {use: fsv.band, with: {measurements: {file: ../workflows/fsv_rig.csv, column: [run_2, run_3]}, data: {file: ../workflows/fsv_rig.csv, column: run_1}}}
+fsv_compare: {use: fsv.compare, with: {data: {file: ../workflows/fsv_rig.csv, column: run_2}, reference: {file: ../workflows/fsv_rig.csv, column: run_1}}}
+fsv_correlation: {use: fsv.correlation, with: {data: {file: ../workflows/fsv_rig.csv, column: run_2}, reference: {file: ../workflows/fsv_rig.csv, column: run_1}}}
+fsv_damping: {use: fsv.damping, with: {data: {file: ../workflows/fsv_rig.csv, column: run_1}}}
+fsv_distance: {use: fsv.distance, with: {data: {file: ../workflows/fsv_rig.csv, column: run_2}, reference: {file: ../workflows/fsv_rig.csv, column: run_1}}}
+fsv_drift: {use: fsv.drift, with: {baseline: {file: ../workflows/fsv_rig.csv, column: run_1}, records: {file: ../workflows/fsv_rig.csv, column: [run_2, run_3]}}}
+fsv_monitor: {use: fsv.monitor, test: {window: 0.004, samples: 32, data: 3, reference: 2}}
+fsv_pulses: {use: fsv.pulses, test: {angle: 0.002, twist: 0.003, noise: 0.01}}
+fsv_spectrum: {use: fsv.spectrum, with: {data: {file: ../workflows/fsv_rig.csv, column: run_1}}}
+fsv_torque_meter: {use: fsv.torque_meter, with: {stripes: 1, stiffness: 2744, offset: 0, first: {time: [0, 1, 2, 3, 4, 5, 6, 7, 8], values: [0, 5, 0, 5, 0, 5, 0, 5, 0]}, second: {time: [0.01, 1.01, 2.01, 3.01, 4.01, 5.01, 6.01, 7.01, 8.01], values: [0, 5, 0, 5, 0, 5, 0, 5, 0]}}}

@@ -85,8 +85,8 @@ class Recipe:
                     name: self._value(getattr(value, name)) for name in declared_in(value._layout.owner).variables
                 }
             }
-        is_settings = isinstance(value, list | tuple) and any(isinstance(each, Component) for each in value)
-        return list(map(self._value, value)) if is_settings else encode(value)
+        is_nested = isinstance(value, list | tuple) and any(isinstance(each, Component | Series) for each in value)
+        return list(map(self._value, value)) if is_nested else encode(value)
 
     def _simulation(self, model: SimulationModel) -> dict[str, Any]:
         simulation = model.simulation
@@ -152,7 +152,7 @@ def _read_values(stored: Mapping[str, Any], variables: Mapping[str, Variable], f
 
 
 def _read_value(stored: Any, variable: Variable, folder: Path) -> Any:
-    if variable.kind is Kind.SETTINGS and isinstance(stored, list):
+    if variable.kind in (Kind.SETTINGS, Kind.SERIES) and isinstance(stored, list):
         return [_read_value(each, variable, folder) for each in stored]
     match stored:
         case {"series": [time, values, unit]}:

@@ -1,4 +1,4 @@
-"""`gustloom fsv A B`: a comparison of two files, with no workflow. It is imported at every start, so it loads little."""
+"""`gustloom fsv A B`: a comparison of two files, with no workflow. Every command imports this, so it loads little."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ import typer
 
 import gustloom as gl
 
+_HEADINGS = ("column", "verdict", "GDM", "ADM", "FDM", "grade", "spread", "RMSE", "correlation", "lag", "samples", "")
 _Method = enum.StrEnum("_Method", ["standard", "transient", "generalized"])
 _Profile = enum.StrEnum("_Profile", ["paper", "ieee2022"])
 _Align = enum.StrEnum("_Align", ["none", "start", "correlation", "trigger"])
@@ -50,14 +51,21 @@ def fsv(
     if any(limit is not None and not math.isfinite(limit) for _, limit in limits.values()):
         raise gl.InputError("a limit is not a finite number", "give one such as --max-gdm 0.4")
     files = _File(data, _pairs(read)), _File(reference, _pairs(read) | _pairs(read_reference))
-    shared = {"method": method, "profile": profile, "align": align, "shift": shift, "start": start, "stop": stop}
+    shared: dict[str, Any] = {
+        "method": method,
+        "profile": profile,
+        "align": align,
+        "shift": shift,
+        "start": start,
+        "stop": stop,
+    }
     shared = {name: value for name, value in (shared | _pairs(settings)).items() if value is not None}
     if trigger:
         shared |= {
             "data_trigger": files[0].series(trigger, False),
             "reference_trigger": files[1].series(trigger, False),
         }
-    stages, labels = {}, {}
+    stages, labels = dict[str, Any](), dict[str, str]()
     for ours, theirs in _columns(*files, column or [], reference_column or []):
         name = _stage_name(ours or theirs or "comparison", stages)
         # The reference comes first, so that the results are in its unit.
@@ -151,7 +159,7 @@ def _say(text: str, error: bool = False) -> None:
 
 
 def _tell(result: gl.Result, labels: Mapping[str, str], report: bool) -> None:
-    rows = [("column", "verdict", "GDM", "ADM", "FDM", "grade", "spread", "RMSE", "correlation", "lag", "samples", "")]
+    rows: list[tuple[str, ...]] = [_HEADINGS]
     for name, stage in result.stages.items():
         if stage.status == "ok":
             values, unit = stage.values, stage.units.get("rmse", "")

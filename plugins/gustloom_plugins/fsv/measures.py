@@ -86,9 +86,14 @@ def _reciprocal(total: float, count: int, size: float) -> float:
     return count / total if total > _NEGLIGIBLE * size * count else 0.0
 
 
-def measure(bands: gl.Array, size: float, profile: Profile, points: gl.Array) -> None:
-    """Fill the rows of `points` with ADM, FDM and GDM (eqs. 3 to 8). `bands` has DC, Lo and Hi of each signal."""
-    dc_1, low_1, high_1, dc_2, low_2, high_2 = bands[0], bands[1], bands[2], bands[3], bands[4], bands[5]
+def measure(bands: gl.Array, first: int, size: float, profile: Profile, points: gl.Array) -> None:
+    """Fill the rows of `points` with ADM, FDM and GDM (eqs. 3 to 8).
+
+    The rows of `bands` have DC, Lo and Hi of each signal, from the column `first` on.
+    """
+    end = first + points.shape[1]
+    dc_1, low_1, high_1 = bands[0][first:end], bands[1][first:end], bands[2][first:end]
+    dc_2, low_2, high_2 = bands[3][first:end], bands[4][first:end], bands[5][first:end]
     count, with_low = len(dc_1), 0.0 if profile == Profile.PAPER else 1.0
     offsets = lows = low_slopes = high_slopes = curvatures = 0.0
     for at in range(count):

@@ -69,7 +69,7 @@ class Monitor(gl.Model):
         for row in range(6):
             measures.keep_band(spectra[row // 3], row % 3, break_at, spectra[2])
             fourier.inverse(spectra[2], self.bands[row], self.work, self.roots)
-        measures.measure(self.bands, size, self.profile, self.points)
+        measures.measure(self.bands, 0, size, self.profile, self.points)
         self.adm, self.fdm = measures.mean_of(self.points[0]), measures.mean_of(self.points[1])
         self.gdm = measures.mean_of(self.points[2])
         self.rmse, self.correlation, _ = measures.agreement(signals[0], signals[1])

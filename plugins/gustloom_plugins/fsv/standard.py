@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 import gustloom as gl
-from gustloom.extend import Matrix, Program, Reals, Struct, compile_program
+from gustloom.extend import Matrix, Program, Struct, compile_program
 from gustloom_plugins.fsv import measures
 from gustloom_plugins.fsv.measures import Profile
 
@@ -20,26 +20,22 @@ class _Work(Struct):
     size: float
     spectra: Matrix
     break_bin: int
-    row: int  # of `bands`: the signal and the band that `kept` is for
-    kept: Reals
-    bands: Matrix
+    bands: Matrix  # first as spectra, and then as samples
     points: Matrix
     rmse: float
     correlation: float
     about_zero: float
 
 
-def _find_break(work: _Work) -> None:
+def _split(work: _Work) -> None:
     work.size = measures.size_of(work.signals[0], work.signals[1])
     work.break_bin = measures.break_bin(work.spectra[0], work.spectra[1], work.size, work.profile)
-
-
-def _keep_band(work: _Work) -> None:
-    measures.keep_band(work.spectra[work.row // 3], work.row % 3, work.break_bin, work.kept)
+    for row in range(6):
+        measures.keep_band(work.spectra[row // 3], row % 3, work.break_bin, work.bands[row])
 
 
 def _measure(work: _Work) -> None:
-    measures.measure(work.bands, work.size, work.profile, work.points)
+    measures.measure(work.bands, 1, work.size, work.profile, work.points)
 
 
 def _agree(work: _Work) -> None:
@@ -48,8 +44,7 @@ def _agree(work: _Work) -> None:
 
 @functools.cache
 def _program() -> Program:
-    entries = {"find_break": _find_break, "keep_band": _keep_band, "measure": _measure, "agree": _agree}
-    return compile_program(_Work, entries, "FSV")
+    return compile_program(_Work, {"split": _split, "measure": _measure, "agree": _agree}, "FSV")
 
 
 def scaled(first: gl.Array, second: gl.Array) -> tuple[gl.Array, float]:
@@ -66,17 +61,21 @@ class Points(NamedTuple):
 
 
 def standard(signals: gl.Array, profile: Profile) -> Points:
-    from scipy import fft
+    # Unlike scipy.fft, these transform in place, and at ten million samples fresh memory costs more than arithmetic.
+    # Their spectra lack the first bin's imaginary part, so they lie one place further on than ours.
+    from scipy.fftpack import irfft, rfft
 
     count, program = signals.shape[1], _program()
-    work = _Work(profile=profile, signals=signals, bands=np.empty((6, count)), points=np.empty((3, count)))
-    work.spectra = fft.rfft(work.signals).view(float)
-    work.kept = np.empty_like(work.spectra[0])
-    program.run("find_break", work)
-    for row in range(6):
-        work.row = row
-        program.run("keep_band", work)
-        work.bands[row] = fft.irfft(work.kept.view(complex), count)
+    spectra, bands, packed = np.zeros((2, count // 2 * 2 + 2)), np.empty((6, count // 2 * 2 + 2)), slice(1, count + 1)
+    work = _Work(profile=profile, signals=signals, spectra=spectra, bands=bands, points=np.empty((3, count)))
+    for spectrum, signal in zip(spectra, signals, strict=True):
+        spectrum[packed] = signal
+        spectrum[packed] = rfft(spectrum[packed], overwrite_x=True)
+        spectrum[:2] = spectrum[1], 0
+    program.run("split", work)
+    for band in bands:
+        band[1] = band[0]
+        band[packed] = irfft(band[packed], overwrite_x=True)
     program.run("measure", work)
     return Points(work.points, work.break_bin)
 

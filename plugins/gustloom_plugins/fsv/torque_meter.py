@@ -78,7 +78,9 @@ class TorqueMeter(gl.Task):
 
     def _known_offset(self, twist: gl.Series) -> float | None:
         if len(self.no_load):
-            return float(sampling.between(twist, *self.no_load, "the twist in no_load", 2).values.mean())
+            return float(
+                sampling.between(twist, self.no_load[0], self.no_load[1], "the twist in no_load", 2).values.mean()
+            )
         if self.offset is None:
             return None
         return self.offset + barcode.whole_pitches(twist.values[0] - self.offset, self.stripes)
@@ -90,7 +92,8 @@ class TorqueMeter(gl.Task):
             if offset is None:
                 gl.warn("fsv.torque_meter takes the stripes to be in line; give `offset`, `no_load` or `calibration`")
             return self.stiffness or 0.0, offset or 0.0
-        twist = sampling.between(twist, *self.calibration.time[[0, -1]], "the twist during the calibration", 3)
+        start, stop = self.calibration.time[[0, -1]]
+        twist = sampling.between(twist, start, stop, "the twist during the calibration", 3)
         (torque,) = sampling.finite_values_on(twist.time, {"calibration": self.calibration})
         if self.stiffness is not None:
             return self.stiffness, float(np.mean(twist.values - torque / self.stiffness)) if offset is None else offset
@@ -109,5 +112,5 @@ class TorqueMeter(gl.Task):
         self.twist = gl.Series(twist.time, twist.values - self.calibrated_offset)
         self.torque = gl.Series(twist.time, self.calibrated_stiffness * self.twist.values)
         self.speed, self.unevenness = barcode.speed_of(first), max(first.unevenness, second.unevenness)
-        self.mean_torque = np.trapezoid(self.torque.values, twist.time) / np.ptp(twist.time)
+        self.mean_torque = float(np.trapezoid(self.torque.values, twist.time) / np.ptp(twist.time))
         self.mean_speed = np.ptp(first.angles) / np.ptp(first.times)
