@@ -1,9 +1,9 @@
-"""What the user sees."""
+"""The PM generator as a model in time."""
 
 import enum
 
 import gustloom as gl
-from gustloom_plugins.generator import circuit
+from gustloom_plugins.generator.physics import circuit
 
 _STEP_SHARE = 0.25  # of the circuit's quickest time scale
 

@@ -1,0 +1,84 @@
+"""Constraints: their margins, and the reason that each gives when it is missed."""
+
+import enum
+
+TOLERANCE = 1e-6  # of a margin; the report's optima lie on their limits, to the digits that they were saved with
+NOT_APPLIED = 1.0  # the margin of a constraint that the published equations lack
+
+
+class Equations(enum.IntEnum):
+    CORRECTED = 0
+    PUBLISHED = 1
+
+
+class Reason(enum.IntEnum):
+    """Why a design is infeasible. With a reason below 20 it cannot exist at all."""
+
+    NONE = 0
+    STATOR_SLOT_WITHIN_WEDGE = 1
+    STATOR_SLOT_NARROWER_THAN_OPENING = 2
+    ROTOR_SLOT_WITHIN_WEDGE = 3
+    NO_ROOM_FOR_ROTOR = 4
+    NO_ROOM_FOR_ROTOR_TEETH = 5
+    NO_ROOM_FOR_FIELD_WINDING = 6
+    STATOR_ARM_WALLS_OVERLAP = 7
+    ROTOR_ARM_WALLS_OVERLAP = 8
+    NEGATIVE_COIL_LENGTH = 9
+    NEGATIVE_STRUCTURAL_MASS = 10
+    NO_REAL_CURRENT = 11
+
+    EFFICIENCY_TOO_LOW = 20
+    VOLTAGE_TOO_LOW = 21
+    VOLTAGE_TOO_HIGH = 22
+    FREQUENCY_TOO_LOW = 23
+    FREQUENCY_TOO_HIGH = 24
+    AIRGAP_FLUX_DENSITY_TOO_LOW = 25
+    AIRGAP_FLUX_DENSITY_TOO_HIGH = 26
+    STATOR_YOKE_SATURATED = 27
+    STATOR_TEETH_SATURATED = 28
+    ROTOR_YOKE_SATURATED = 29
+    ROTOR_TEETH_SATURATED = 30
+    POLE_CORE_SATURATED = 31
+    ARMATURE_REACTION_TOO_STRONG = 32
+    CURRENT_LOADING_TOO_HIGH = 33
+    STATOR_CURRENT_DENSITY_TOO_HIGH = 34
+    ROTOR_CURRENT_DENSITY_TOO_HIGH = 35
+    FIELD_CURRENT_DENSITY_TOO_HIGH = 36
+    MAGNETISING_CURRENT_TOO_LOW = 37
+    MAGNETISING_CURRENT_TOO_HIGH = 38
+    STATOR_CONDUCTOR_TOO_THIN = 39
+    STATOR_CONDUCTOR_TOO_THICK = 40
+    FIELD_CONDUCTOR_TOO_THIN = 41
+    FIELD_CONDUCTOR_TOO_THICK = 42
+    EXCITATION_POWER_TOO_HIGH = 43
+    FIELD_VOLTAGE_TOO_HIGH = 44
+    TOO_MANY_BRUSHES = 45
+    ASPECT_RATIO_TOO_LOW = 46
+    ASPECT_RATIO_TOO_HIGH = 47
+    SLOTS_TOO_SHALLOW = 48
+    SLOTS_TOO_DEEP = 49
+    OUTER_DIAMETER_TOO_SMALL = 50
+    OUTER_DIAMETER_TOO_LARGE = 51
+    TOO_SMALL_FOR_TORQUE = 52
+    STATOR_RADIAL_DEFLECTION_TOO_LARGE = 53
+    STATOR_AXIAL_DEFLECTION_TOO_LARGE = 54
+    STATOR_TWIST_TOO_LARGE = 55
+    STATOR_ARMS_TOO_WIDE = 56
+    STATOR_ARMS_OVERSTRESSED = 57
+    STATOR_ARM_WALLS_TOO_SLENDER = 58
+    ROTOR_RADIAL_DEFLECTION_TOO_LARGE = 59
+    ROTOR_AXIAL_DEFLECTION_TOO_LARGE = 60
+    ROTOR_TWIST_TOO_LARGE = 61
+    ROTOR_ARMS_TOO_WIDE = 62
+    ROTOR_ARMS_OVERSTRESSED = 63
+    ROTOR_ARM_WALLS_TOO_SLENDER = 64
+
+
+def below(value: float, limit: float) -> float:
+    """The margin to an upper limit."""
+    return 1 - value / limit
+
+
+def above(value: float, limit: float) -> float:
+    """The margin to a lower limit."""
+    return value / limit - 1
