@@ -101,7 +101,7 @@ def _tell(result: Result, quiet: bool) -> None:
             say(f"  {line}")
         if "why" in stats and stats["scheme"] != "iterative" and "roll" in stats["why"]:
             say(f"  not iterated: {stats['why']}")
-        values = [] if is_nest else list(stage.values.items())
+        values = [] if is_nest else [(name, value) for name, value in stage.values.items() if value is not None]
         say_table((name, quantity(value, stage.units.get(name, ""))) for name, value in values[:_MOST_VALUES])
         if len(values) > _MOST_VALUES:
             say(f"  and {len(values) - _MOST_VALUES} more, in summary.json")

@@ -37,10 +37,12 @@ def _model_graph(stage: StageResult) -> Drawing | None:
 def _section(result: Result, stage: StageResult) -> dict[str, Any]:
     is_nest = stage.kind == "workflow"
     cases = studies.rows_of(stage)
+    given = [(name, value) for name, value in stage.values.items() if value is not None]
     return {
         "stage": stage,
         "graph": _stage_graph(result, f"{stage.name}.") if is_nest else _model_graph(stage),
-        "rows": [] if is_nest or "points" in stage.stats else list(stage.values.items())[:_MOST_VALUES],
+        "rows": [] if is_nest or "points" in stage.stats else given[:_MOST_VALUES],
+        "given": len(given),
         "unplotted": len(stage.values) - len(stage._outlines) if stage.models and stage.table_file else 0,
         "table": studies.table_of(stage, cases),
         "figures": plots.histories(stage)

@@ -1,6 +1,13 @@
 """Wind generators."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
 import gustloom as gl
+
+if TYPE_CHECKING:
+    import typer
 
 
 @gl.hook
@@ -11,5 +18,24 @@ def gustloom_components() -> dict[str, str]:
         "generator.eesg": f"{__name__}.machines.eesg:Eesg",
         "generator.scig": f"{__name__}.machines.scig:Scig",
         "generator.dfig": f"{__name__}.machines.dfig:Dfig",
+        "generator.design": f"{__name__}.design:Design",
+        "generator.efficiency_map": f"{__name__}.efficiency_map:EfficiencyMap",
+        "generator.sheet": f"{__name__}.sheet:Sheet",
         "generator.pmsg_dq": f"{__name__}.pmsg_dq:PmsgDq",
     }
+
+
+@gl.hook
+def gustloom_commands(app: typer.Typer) -> None:
+    from gustloom_plugins.generator.command import size
+
+    app.command()(size)
+
+
+@gl.hook
+def gustloom_figures(stage: gl.StageResult) -> list[dict[str, Any]]:
+    if not (stage.use or "").startswith("generator."):
+        return []
+    from gustloom_plugins.generator.figures import figures_of
+
+    return figures_of(stage)

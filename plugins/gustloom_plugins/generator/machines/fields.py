@@ -49,6 +49,8 @@ class MachineFields(gl.Task):
     max_aspect_ratio: float = declare.max_aspect_ratio(0.27)
     min_slot_aspect_ratio: float = quantity(4.0, "1", "Of a stator slot's height to its width.")
     max_slot_aspect_ratio: float = quantity(10.0, "1", "Of a stator slot's height to its width.")
+    max_total_mass: float = quantity(1e12, "kg", "In effect none, unless it is set.")
+    max_material_cost: float = quantity(1e12, "USD", "In effect none, unless it is set.")
 
     feasible: bool = gl.output(help="Whether it meets every constraint.")
     reason: Reason = gl.output(help="Why it cannot exist, or else the constraint that it misses most.")
@@ -133,4 +135,6 @@ class MachineFields(gl.Task):
     margin_max_aspect_ratio: float = margin("To max_aspect_ratio.")
     margin_min_slot_aspect_ratio: float = margin("To min_slot_aspect_ratio.")
     margin_max_slot_aspect_ratio: float = margin("To max_slot_aspect_ratio.")
+    margin_total_mass: float = margin("To max_total_mass.")
+    margin_material_cost: float = margin("To max_material_cost.")
     margin_torque_volume: float = margin("To the volume that the torque needs at shear_stress.")

@@ -118,7 +118,7 @@ class Induction(Machine):
         self.effective_airgap = self.carter_factor * self.airgap
 
     def magnetise(self, stator: Winding, exciting: Winding) -> None:
-        """The field of the magnetising current in a winding, and the iron that carries it (115, 143 to 145, 151 to 159)."""
+        """The magnetising current's field, and the iron that carries it (115, 143 to 145, 151 to 159)."""
         gap = self.effective_airgap * (1 + self.saturation_factor)
         turns = winding.effective_turns(exciting)
         fundamental = magnetics.rotating_flux_density(turns, self.magnetising_current, stator.pole_pairs, gap)
@@ -155,6 +155,11 @@ class Induction(Machine):
         self.rotor_copper_mass = self.add_rotor_part(body)
         self.copper_mass = self.stator_copper_mass + self.rotor_copper_mass
 
+    def rotor_iron_loss_at(self, angular_frequency: float) -> float:
+        yoke = self.iron_losses(self.rotor_yoke_mass, self.rotor_yoke_flux_density, angular_frequency)
+        teeth = self.iron_losses(self.rotor_tooth_mass, self.rotor_tooth_flux_density, angular_frequency)
+        return yoke[0] + yoke[1] + teeth[0] + teeth[1]
+
     def load(self, stator: Winding, active: float, reactive: float, headroom: float) -> None:
         """Both windings under load, at a slip and a rotor current that are already set (149, 150, 155)."""
         angular_frequency, slip = 2 * pi * self.frequency, abs(self.slip)
@@ -164,9 +169,8 @@ class Induction(Machine):
         )
         self.shaft_power, self.shaft_speed = (1 + slip) * self.shaft_power, (1 + slip) * self.rated_speed
         self.rotor_copper_loss = PHASES * self.rotor_resistance_referred * self.rotor_current_referred**2
-        yoke = self.iron_losses(self.rotor_yoke_mass, self.rotor_yoke_flux_density, slip * angular_frequency)
-        teeth = self.iron_losses(self.rotor_tooth_mass, self.rotor_tooth_flux_density, slip * angular_frequency)
-        self.rotor_iron_loss, self.stray_loss = yoke[0] + yoke[1] + teeth[0] + teeth[1], _STRAY_SHARE * self.rated_power
+        self.rotor_iron_loss = self.rotor_iron_loss_at(slip * angular_frequency)
+        self.stray_loss = _STRAY_SHARE * self.rated_power
         self.sum_losses()
         if self.published():  # B20: the whole loss is set against the stator's power
             self.efficiency = max(1 - self.total_loss * (1 + slip) / self.rated_power, 0.0)

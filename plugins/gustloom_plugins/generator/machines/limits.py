@@ -72,6 +72,8 @@ class Reason(enum.IntEnum):
     ROTOR_ARMS_TOO_WIDE = 62
     ROTOR_ARMS_OVERSTRESSED = 63
     ROTOR_ARM_WALLS_TOO_SLENDER = 64
+    TOO_HEAVY = 65
+    TOO_COSTLY = 66
 
 
 def below(value: float, limit: float) -> float:

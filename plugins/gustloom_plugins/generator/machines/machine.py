@@ -14,9 +14,12 @@ _FAR = 2  # the factor beyond the report's range at which a rating gets a warnin
 
 
 class Machine(MachineFields):
-    """A subclass's `run` calls `begin`, sets its own values and margins through the methods here, and calls `finish`."""
+    """A subclass's `run` calls `begin`, sets its values and margins through the methods here, and calls `finish`."""
 
     _speeds = (10 * RPM, 28.6 * RPM)  # those of the report
+
+    def run(self) -> None:
+        raise NotImplementedError
 
     def prepare(self) -> None:
         ranges = (
@@ -34,6 +37,9 @@ class Machine(MachineFields):
     def published(self) -> bool:
         return self.equations == Equations.PUBLISHED
 
+    def exists(self) -> bool:
+        return self.reason == Reason.NONE or self.reason.value >= Reason.EFFICIENCY_TOO_LOW.value
+
     def count(self, number: float) -> float:
         return max(float(floor(number + 0.5)) if self.whole_numbers else number, 1.0)
 
@@ -43,12 +49,8 @@ class Machine(MachineFields):
 
     def hold(self, margin: float, reason: Reason) -> float:
         """Note a constraint. The first that denies the design's existence stays the reason, or else the worst does."""
-        exists = self.reason == Reason.NONE or self.reason.value >= Reason.EFFICIENCY_TOO_LOW.value
-        if (
-            exists
-            and margin < -TOLERANCE
-            and (reason.value < Reason.EFFICIENCY_TOO_LOW.value or margin < self.least_margin)
-        ):
+        is_fatal = reason.value < Reason.EFFICIENCY_TOO_LOW.value
+        if margin < -TOLERANCE and self.exists() and (is_fatal or margin < self.least_margin):
             self.reason = reason
         self.least_margin = min(self.least_margin, margin)
         return margin
@@ -175,6 +177,8 @@ class Machine(MachineFields):
         self.margin_max_aspect_ratio = self.at_most(aspect, self.max_aspect_ratio, Reason.ASPECT_RATIO_TOO_HIGH)
         self.margin_min_slot_aspect_ratio = self.at_least(slot, self.min_slot_aspect_ratio, Reason.SLOTS_TOO_SHALLOW)
         self.margin_max_slot_aspect_ratio = self.at_most(slot, self.max_slot_aspect_ratio, Reason.SLOTS_TOO_DEEP)
+        self.margin_total_mass = self.at_most(self.total_mass, self.max_total_mass, Reason.TOO_HEAVY)
+        self.margin_material_cost = self.at_most(self.material_cost, self.max_material_cost, Reason.TOO_COSTLY)
         self.feasible = self.reason == Reason.NONE
 
     def carry_torque(self, torque: float, radius: float) -> None:
