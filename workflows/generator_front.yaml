@@ -2,7 +2,8 @@ format: 1
 name: Cost against efficiency of a 5 MW generator
 description: >
   The Pareto front of a direct-drive PMSG with a disc rotor, traced by `optimize` on the machine's own task. It starts
-  from the cheapest design, which `generator.design` finds, and keeps that design's arm width.
+  from the cheapest design, which `generator.design` finds, and keeps that design's arm width and depth. The margins that are
+  named are those that can bind here.
 
 stages:
   cheapest:
@@ -28,7 +29,8 @@ stages:
       minimize: material_cost
       maximize: efficiency
       subject_to:
-        efficiency: {min: 93 %, max: 96 %}
+        efficiency: {min: 93 %}
+        material_cost: {max: 400000 USD}
         margin_min_airgap_flux_density: &met {min: 0}
         margin_stator_tooth_flux_density: *met
         margin_max_phase_voltage: *met
@@ -41,10 +43,9 @@ stages:
         margin_stator_twist: *met
         margin_stator_arm_slenderness: *met
         margin_rotor_radial_deflection: *met
-        feasible: {min: 1}  # the constraints that are not named
       starts: 1
       points: 7
 
 expect:
   front.material_cost[1]: {near: $cheapest.material_cost, within: 0.1 %}
-  front.efficiency[7]: {near: 96 %, within: 0.01 %}
+  front.efficiency[7]: {min: 97 %}

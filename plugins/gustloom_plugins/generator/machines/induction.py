@@ -30,7 +30,6 @@ class Induction(Machine):
 
     shear_stress: float = declare.shear_stress(21.5e3)
     saturation_factor: float = declare.saturation_factor(0.3)
-    min_aspect_ratio: float = declare.min_aspect_ratio(0.5)
     max_aspect_ratio: float = declare.max_aspect_ratio(1.5)
     min_outer_diameter_ratio: float = quantity(1.37, "1", "Of the stator's outer diameter to its bore.")
     max_outer_diameter_ratio: float = quantity(1.4, "1", "Of the stator's outer diameter to its bore.")

@@ -25,6 +25,7 @@ class Scig(Induction):
     rotor_slot_height: float = declare.rotor_slot_height(0.04)
     stator_yoke_flux_density: float = declare.stator_yoke_flux_density(1.861402584)
     magnetising_current: float = declare.magnetising_current(139.9952328)
+    min_aspect_ratio: float = declare.min_aspect_ratio(0.5)
     end_ring_current_density: float = quantity(4.8e6, "A/m^2", "It sizes the end rings (J_er).")
 
     bar_area: float = gl.output("m^2")
