@@ -98,9 +98,17 @@ def attachment(suffix: str, *, help: str = "") -> Any:
     return _field(Role.OUTPUT, "", None, default=b"", help=help, suffix=suffix)
 
 
-def state(start: Any = None, unit: str = "", *, help: str = "", shape: Shape = None, like: str | None = None) -> Any:
-    """What else a model remembers from step to step."""
-    return _field(Role.STATE, unit, shape, default=start, help=help, like=like)
+def state(
+    start: Any = None,
+    unit: str = "",
+    *,
+    help: str = "",
+    shape: Shape = None,
+    like: str | None = None,
+    hidden: bool = False,
+) -> Any:
+    """What else a model remembers from step to step. If `hidden`, it is left out of help, wildcards and exports."""
+    return _field(Role.STATE, unit, shape, default=start, help=help, like=like, hidden=hidden)
 
 
 def next_jump() -> Any:
@@ -156,6 +164,10 @@ def declared_in(owner: Any) -> Declared:
 
 def _with_kind(variable: Variable, hint: Any) -> Variable:
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    names = [name for each in arguments if typing.get_origin(each) is Literal for name in typing.get_args(each)]
+    if origin is typing.Union and names and Path in arguments:
+        choices = {str(name): name for name in names}
+        return replace(variable, kind=Kind.FILE, choices=choices, optional=type(None) in arguments)
     if origin in (typing.Union, types.UnionType) and len(arguments) == 2 and type(None) in arguments:
         (inner,) = (argument for argument in arguments if argument is not type(None))
         return replace(_with_kind(variable, inner), optional=True, default=variable.default)
@@ -210,7 +222,7 @@ def _fault(owner: Any, variable: Variable, declared: Declared) -> str | None:
         return "it depends directly on an input, so the class needs an `update` method that sets it"
     if variable.derivative_of:
         return _derivative_fault(variable, others.get(variable.derivative_of))
-    has_number = variable.role is Role.PARAMETER and isinstance(variable.default, int | float)
+    has_number = variable.role is Role.PARAMETER and None not in variable.shape and isinstance(variable.default, int | float)
     if has_number and not variable.bounds.admit(variable.default):
         return f"its default must be {variable.bounds}"
     return None
