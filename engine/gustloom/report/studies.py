@@ -94,6 +94,7 @@ def _of_sweep(stage: StageResult, rows: list[Row], name: str) -> list[Figure]:
     levels = {param: list(dict.fromkeys(_column(rows, param))) for param in stage.varied}
     numeric = {param for param in levels if all(isinstance(level, float) for level in levels[param])}
     moving = [param for param in levels if len(levels[param]) > 1] or stage.varied[:1]
+    moving = [param for at, param in enumerate(moving) if not any(_follows(rows, param, it) for it in moving[:at])]
     across, *others = sorted(moving, key=lambda param: (param not in numeric, -len(levels[param])))
     groups: dict[tuple[Any, ...], list[Row]] = {}
     for row in sorted(rows, key=lambda row: row[across]) if across in numeric else rows:
@@ -108,6 +109,12 @@ def _of_sweep(stage: StageResult, rows: list[Row], name: str) -> list[Figure]:
     mode = "markers" if across not in numeric else "lines+markers" if len(levels[across]) <= 40 else "lines"
     traces = [_trace(group, across, name, mode=mode, name=_legend(stage, others, key)) for key, group in groups.items()]
     return [_figure(stage, name, across, name, traces)]
+
+
+def _follows(rows: list[Row], param: str, leader: str) -> bool:
+    """Whether a param changes only with another whose levels recur, as a speed that is listed with each power."""
+    levels = {row[leader] for row in rows}
+    return len({(row[leader], row[param]) for row in rows}) == len(levels) < len(rows)
 
 
 def _legend(stage: StageResult, names: list[str], levels: tuple[Any, ...]) -> str:

@@ -20,6 +20,7 @@ def gustloom_components() -> dict[str, str]:
         "generator.dfig": f"{__name__}.machines.dfig:Dfig",
         "generator.design": f"{__name__}.design:Design",
         "generator.efficiency_map": f"{__name__}.efficiency_map:EfficiencyMap",
+        "generator.cross_section": f"{__name__}.cross_section:CrossSection",
         "generator.sheet": f"{__name__}.sheet:Sheet",
         "generator.pmsg_dq": f"{__name__}.pmsg_dq:PmsgDq",
     }

@@ -58,7 +58,8 @@ def size(
 
 
 def _pair(text: str, flag: str) -> tuple[str, Any]:
-    from ruamel.yaml import YAML, YAMLError
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
 
     name, equals, value = text.partition("=")
     try:

@@ -16,8 +16,9 @@ REPORTED_MASSES = {
 def scaling_law_mass(kind: Type, power: float, speed: float) -> float:
     """For an EESG, the report's ratio of mass to torque from an Enercon of 4.5 MW.
 
-    For the others, NREL's Cost and Scaling Model, with the coefficients of its implementation in WISDEM.
+    For the others, NREL's Cost and Scaling Model, which is the report's reference 7.
     """
     if is_geared(kind):
-        return float(6.4737 * (power / 1e3) ** 0.9223)
-    return (66.5 if kind is Type.EESG else 37.684) * power / speed / 1e3
+        return float(6.47 * (power / 1e3) ** 0.9223)
+    torque = power / speed / 1e3  # kN*m
+    return float(66.5 * torque if kind is Type.EESG else 661.25 * torque**0.606)

@@ -17,7 +17,7 @@ from gustloom_plugins.generator.physics import PHASES
 from gustloom_plugins.generator.physics.magnetics import POLE_ARC
 from gustloom_plugins.generator.physics.winding import SLOT_OPENING, WEDGE_HEIGHT
 
-_BELTS = (("a", 1), ("c", -1), ("b", 1), ("a", -1), ("c", 1), ("b", -1))
+_BELTS = (("a", -1), ("c", 1), ("b", -1), ("a", 1), ("c", -1), ("b", 1))
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,19 @@ class Shape:
     coil: str = ""  # the winding that it carries
     turns: float = 0.0  # of that winding in series; positive out of the page
 
+    @property
+    def is_ring(self) -> bool:
+        """Whether it joins its copies in the other poles."""
+        return self.name.endswith(("_yoke", "_teeth"))
+
 
 def pole_angle(machine: Any) -> float:
     return float(pi / machine.pole_pairs)
+
+
+def d_axis_angle(machine: Any) -> float:
+    """How far the rotor turns anticlockwise to bring its north pole from the middle onto the axis of phase a."""
+    return pole_angle(machine) / 6
 
 
 def sector(inner: float, outer: float, start: float, stop: float) -> list[Corner]:
@@ -78,14 +88,13 @@ def _slots(slotting: _Slotting, angle: float) -> Iterator[Shape]:
     shifts = [0] if slotting.span is None else [0, count - round(slotting.span * count)]
     for slot in range(count):
         middle = (slot + 0.5) * angle / count
-        yield Shape(f"{part}_opening_{slot + 1}", "air", bar(face, top, middle, min(SLOT_OPENING, slotting.width)))
+        yield Shape(f"{part}_openings", "air", bar(face, top, middle, min(SLOT_OPENING, slotting.width)))
         for layer, shift in enumerate(shifts):
             ends = (top + (bottom - top) * each / len(shifts) for each in (layer, layer + 1))
             phase, sign = _BELTS[floor((slot + shift) * PHASES / count) % len(_BELTS)]
-            coil = f"{part}_{phase}" if slotting.turns else ""
-            name = f"{part}_slot_{slot + 1}" + ("" if len(shifts) == 1 else f"_layer_{layer + 1}")
+            coil = "" if not slotting.turns else phase if part == "stator" else f"{part}_{phase}"
             yield Shape(
-                name, "copper", bar(next(ends), next(ends), middle, slotting.width), coil, sign * slotting.turns
+                f"{part}_slots", "copper", bar(next(ends), next(ends), middle, slotting.width), coil, sign * slotting.turns
             )
 
 
@@ -117,9 +126,9 @@ def _salient_pole(machine: Eesg, seat: float, face: float, angle: float) -> Iter
     # Each side of the coil fills the space beside the core, as far as the shoe reaches.
     turns, reach = machine.count(machine.field_turns), min(machine.pole_shoe_width, 0.98 * seat * angle)
     inner, outer = ([_half_angle(each, radius) for radius in (seat, neck)] for each in (width, reach))
-    for name, side in (("field_out", -1), ("field_back", 1)):
+    for name, side in (("field_back", -1), ("field_out", 1)):
         edges = sorted((middle + side * near, middle + side * far) for near, far in (inner, outer))
-        yield Shape(name, "copper", _between(seat, neck, edges[0], edges[1]), "field", -side * turns)
+        yield Shape(name, "copper", _between(seat, neck, edges[0], edges[1]), "field", side * turns)
     yield Shape("pole_core", "iron", bar(seat, neck, middle, width))
     yield Shape("pole_shoe", "iron", bar(neck, face, middle, machine.pole_shoe_width))
 
@@ -152,5 +161,5 @@ def no_load_currents(machine: Any) -> dict[str, float]:
         return {}
     if isinstance(machine, Eesg):
         return {"field": machine.field_current}
-    part, peak = "rotor" if isinstance(machine, Dfig) else "stator", sqrt(2) * machine.magnetising_current
-    return {f"{part}_a": peak, f"{part}_b": -peak / 2, f"{part}_c": -peak / 2}
+    prefix, peak = "rotor_" if isinstance(machine, Dfig) else "", sqrt(2) * machine.magnetising_current
+    return {f"{prefix}a": peak, f"{prefix}b": -peak / 2, f"{prefix}c": -peak / 2}

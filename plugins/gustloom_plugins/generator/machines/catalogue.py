@@ -29,17 +29,18 @@ CLASSES: dict[Type, type[Machine]] = dict(zip(Type, (PmsgArms, PmsgDisc, Eesg, S
 
 
 @functools.cache
-def variables_of(owner: type) -> Mapping[str, Variable]:
+def _variables_of(kind: Type) -> Mapping[str, Variable]:
+    owner = CLASSES[kind]
     fields = {name: getattr(owner, name) for name in typing.get_type_hints(owner) if not name.startswith("_")}
     return {name: replace(field.variable, name=name) for name, field in fields.items()}
 
 
 def parameters_of(kind: Type) -> dict[str, Variable]:
-    return {name: each for name, each in variables_of(CLASSES[kind]).items() if each.role is Role.PARAMETER}
+    return {name: each for name, each in _variables_of(kind).items() if each.role is Role.PARAMETER}
 
 
 def outputs_of(kind: Type) -> dict[str, Variable]:
-    return {name: each for name, each in variables_of(CLASSES[kind]).items() if each.role is Role.OUTPUT}
+    return {name: each for name, each in _variables_of(kind).items() if each.role is Role.OUTPUT}
 
 
 def type_of(machine: Machine) -> Type:
