@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gustloom as gl
-from gustloom_plugins.vawt import power_curve
-from gustloom_plugins.vawt.components import Rotor
+from gustloom_plugins.vawt import paper_rotor
+from gustloom_plugins.vawt.components.mean_rotor import Rotor
 from simulating import WORKFLOWS, model, simulate
 
 
@@ -20,7 +20,7 @@ def rotor_at(wind_speed, speed):
 
 
 def test_the_curve_peaks_where_the_paper_says():
-    peak = power_curve.BEST_POWER_COEFFICIENT, power_curve.BEST_RATIO
+    peak = paper_rotor.BEST_POWER_COEFFICIENT, paper_rotor.BEST_RATIO
     assert peak == (pytest.approx(0.3661, abs=5e-5), pytest.approx(3.873, abs=0.003))
 
 

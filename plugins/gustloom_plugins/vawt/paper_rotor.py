@@ -5,8 +5,8 @@ import math
 from numpy.polynomial import Polynomial
 
 # Their eq. 37, from the constant term up.
-_COEFFICIENTS = (0.046977, -0.128468, 0.19596, -0.05705, 0.00621, -0.000236)
-_CURVE = Polynomial(_COEFFICIENTS)
+COEFFICIENTS = (0.046977, -0.128468, 0.19596, -0.05705, 0.00621, -0.000236)
+_CURVE = Polynomial(COEFFICIENTS)
 
 
 def _positive_roots(polynomial: Polynomial) -> list[float]:
@@ -25,12 +25,12 @@ _RUNAWAY_SLOPE = float(_CURVE.deriv()(RUNAWAY_RATIO)) / RUNAWAY_RATIO
 
 BEST_RATIO = _positive_roots(_CURVE.deriv())[-1]
 BEST_POWER_COEFFICIENT = float(_CURVE(BEST_RATIO))
-_CALM = 1e-6  # m/s
+CALM = 1e-6  # m/s
 
 
 def tip_speed_ratio(speed: float, radius: float, wind_speed: float) -> float:
     """Blade speed over wind speed (lambda, eq. 25). A vertical axis takes the wind from any side."""
-    return speed * radius / max(abs(wind_speed), _CALM)
+    return speed * radius / max(abs(wind_speed), CALM)
 
 
 def torque_coefficient(ratio: float) -> float:
@@ -38,8 +38,8 @@ def torque_coefficient(ratio: float) -> float:
     if ratio > RUNAWAY_RATIO:
         return _RUNAWAY_SLOPE * (ratio - RUNAWAY_RATIO)
     ratio, power_coefficient = max(ratio, STARTING_RATIO), 0.0
-    for index in range(len(_COEFFICIENTS) - 1, -1, -1):
-        power_coefficient = power_coefficient * ratio + _COEFFICIENTS[index]
+    for index in range(len(COEFFICIENTS) - 1, -1, -1):
+        power_coefficient = power_coefficient * ratio + COEFFICIENTS[index]
     return power_coefficient / ratio
 
 
@@ -52,3 +52,6 @@ def optimal_torque(speed: float, radius: float, scale: float) -> float:
     """The rotor's torque at this speed, in the wind that makes it the best speed (eqs. 27 and 28)."""
     wind_speed = speed * radius / BEST_RATIO
     return math.copysign(scale * BEST_POWER_COEFFICIENT / BEST_RATIO * wind_speed**2, speed)
+
+
+TORQUE_GAIN = optimal_torque(1.0, 2.65, torque_scale(2.65, 4.78, 1.25))  # K of the paper's rotor

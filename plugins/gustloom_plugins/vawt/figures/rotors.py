@@ -1,0 +1,60 @@
+"""A rotor's curves, where it worked on them, and its yield."""
+
+from __future__ import annotations
+
+import html
+
+import numpy as np
+
+import gustloom as gl
+from gustloom_plugins.vawt import paper_rotor
+from gustloom_plugins.vawt.figures.drawing import Figure, dot, figure, line
+
+_RATIO, _CP = "tip speed ratio", "power coefficient"
+
+
+def power_curve(stage: gl.StageResult) -> list[Figure]:
+    values, curve = stage.values, stage.values["curve"]
+    ratios, cp, ct = (np.array(values[name]) for name in ("tip_speed_ratios", "cp", "ct"))
+    # Far past runaway the rotor is a fan, whose power would dwarf the rest.
+    count = max(np.flatnonzero(cp >= 0).max(initial=0) + 2, 3) if values["peak_cp"] > 0 else len(cp)
+    ratios, cp, ct = ratios[:count], cp[:count], ct[:count]
+    peak = dot(values["best_tip_speed_ratio"], values["peak_cp"], "peak")
+    traces = [line(ratios, cp, _CP), line(ratios, ct, "thrust coefficient", 1), peak]
+    figures = [figure("Power and thrust", _RATIO, "", traces)]
+    if (speed := stage.parameters.get("speed")) and (kept := ratios >= values["best_tip_speed_ratio"] / 2.5).any():
+        winds = speed * curve["radius"] / np.maximum(ratios[kept], ratios[1])
+        traces = [line(winds, curve["density"] / 2 * curve["swept_area"] * winds**3 * cp[kept], "power")]
+        if (wind := stage.parameters.get("wind_speed")) is not None:
+            traces.append(dot(wind, values["power"], f"in {wind:g} m/s", 1))
+        figures.append(figure(f"Power at {speed:.4g} rad/s", "wind speed (m/s)", "W", traces))
+    return figures
+
+
+def annual_energy(stage: gl.StageResult) -> list[Figure]:
+    winds, kilowatt_hours = stage.values["wind_speeds"], np.array(stage.values["energies"]) / 3.6e6
+    bars = {"type": "bar", "x": winds, "y": kilowatt_hours.tolist()}
+    return [
+        figure("Delivered power", "wind speed (m/s)", "W", [line(winds, stage.values["powers"], "", listed=False)]),
+        figure("A year's energy, by the wind that gives it", "wind speed (m/s)", "kWh", [bars]),
+    ]
+
+
+def operating_points(stage: gl.StageResult) -> list[Figure]:
+    """Where each of the paper's rotors ended on its power curve, and the range that it covered."""
+    rotors = [name for name, model in stage.models.items() if model["use"] == "vawt.rotor"]
+    return [_covered(stage, name) for name in rotors if f"{name}.tip_speed_ratio" in stage.values]
+
+
+def _on_curve(ratios: gl.Array) -> tuple[gl.Array, list[float]]:
+    return ratios, [ratio * paper_rotor.torque_coefficient(ratio) for ratio in ratios]
+
+
+def _covered(stage: gl.StageResult, rotor: str) -> Figure:
+    ratios = np.clip(stage.outline(f"{rotor}.tip_speed_ratio").values, 0, paper_rotor.RUNAWAY_RATIO)
+    traces = [
+        line(*_on_curve(np.linspace(0, paper_rotor.RUNAWAY_RATIO, 150)), "power curve", 6, "dot"),
+        line(*_on_curve(np.linspace(ratios.min(), ratios.max(), 80)), "covered"),
+        dot(*_on_curve(ratios[-1:]), "at the end", 1),
+    ]
+    return figure(f"{html.escape(rotor)} on its power curve", _RATIO, _CP, traces)
