@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any
 
 import numpy as np
 
 import gustloom as gl
-from gustloom.extend import compile_program
+from gustloom.extend import Program, compile_program
 from gustloom_plugins.vawt import streamtubes
 from gustloom_plugins.vawt.components.blades import BladeSet
 
@@ -19,6 +20,12 @@ def _solve_all(rotor: PowerCurve) -> None:
     for point in rotor.operating_points:
         loads = streamtubes.solve(rotor, point[0], point[1], point[2], rotor.flows)
         point[3], point[4] = loads.torque, loads.thrust
+
+
+@functools.cache
+def _solver(owner: type[PowerCurve]) -> Program:
+    """The task is no kernel, so that its export keeps the geometry free, and this loop need not check its indices."""
+    return compile_program(owner, {"solve": _solve_all}, "vawt.power_curve")
 
 
 class PowerCurve(BladeSet, gl.Task):
@@ -60,13 +67,16 @@ class PowerCurve(BladeSet, gl.Task):
         self.build_tables()
         self.flows = np.zeros((len(self.slice_table), 2 * self.tubes))
 
-    def _loads(self, wind: Any, speed: Any, scale: Any) -> gl.Array:
-        """Rows of torque and of thrust, over half the density. The Reynolds numbers are `scale` times as high."""
-        log_scale = np.log(np.maximum(scale, _SLOWEST) / self.kinematic_viscosity)
-        self.operating_points = np.column_stack(np.broadcast_arrays(wind, speed, log_scale, 0.0, 0.0))
-        # Not a kernel, so that an export keeps the geometry free, and the loop goes without checks of its indices.
-        compile_program(type(self), {"solve": _solve_all}, "vawt.power_curve").run("solve", self)
+    def solve(self, wind: gl.Array, speed: gl.Array, log_scale: gl.Array) -> gl.Array:
+        """Rows of torque and of thrust, over half the density."""
+        self.operating_points = np.column_stack([wind, speed, log_scale, np.zeros((len(wind), 2))])
+        _solver(type(self)).run("solve", self)
         return self.operating_points[:, 3:].T
+
+    def _loads(self, wind: Any, speed: Any, scale: Any) -> gl.Array:
+        """The same, with Reynolds numbers that are `scale` times as high as these speeds would give."""
+        log_scale = np.log(np.maximum(np.atleast_1d(scale), _SLOWEST) / self.kinematic_viscosity)
+        return self.solve(*np.broadcast_arrays(wind, speed, log_scale))
 
     def _wind_at(self, ratios: Any) -> Any:
         if not self.speed:
