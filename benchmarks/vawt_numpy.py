@@ -14,7 +14,8 @@ def element(rotor, corners, flow, blade_speed, sine, cosine, upright, log_scale,
     """The forward force and the thrust."""
     along, across = blade_speed + flow * cosine, flow * sine * upright
     relative = np.sqrt(along * along + across * across + 1e-30)
-    height = np.interp(log_scale + np.log(relative), rotor.levels, np.arange(len(rotor.levels)) * (1 - 1e-15))
+    first, density, number = rotor.level_table
+    height = ((log_scale + np.log(relative) - first) * density).clip(0, number - 1.000000001)
     position = (np.arctan2(across, along) + np.pi) * (ANGLE_STEPS / (2 * np.pi) * (1 - 1e-15))
     level, index = height.astype(np.intp), position.astype(np.intp)
     share, part, at = height - level, position - index, offset + level * (ANGLE_STEPS + 1) + index
@@ -59,15 +60,16 @@ def balance(rotor, corners, inflow, solidity, *geometry):
 def loads(rotor, wind, speed, log_scale):
     """Rows of the mean torque and thrust over half the density, for arrays of operating points."""
     corners = []
-    for table in np.moveaxis(rotor.polars, 3, 0):
-        slope, rise = np.roll(table, -1, 2) - table, np.roll(table, -1, 1) - table
-        corners.append([each.ravel() for each in (table, slope, rise, np.roll(rise, -1, 2) - rise)])
+    for table in np.moveaxis(rotor.polars.reshape(-1, ANGLE_STEPS + 1, 2), 2, 0):
+        slope, rise = np.roll(table, -1, 1) - table, np.roll(table, -1, 0) - table
+        corners.append([each.ravel() for each in (table, slope, rise, np.roll(rise, -1, 1) - rise)])
     piece = Slice(*rotor.slice_table.T[:, :, None])
     wind, speed, log_scale = (each[:, None, None] for each in (wind, speed, log_scale))
+    azimuths = (np.arange(rotor.tubes) + 0.5) * np.pi / rotor.tubes
     spread = np.broadcast_arrays(
         wind * piece.wind_share, rotor.blades * piece.chord / (2 * np.pi * piece.radius * piece.upright),
-        speed * piece.radius, *rotor.azimuths.T, piece.upright, log_scale + np.log(piece.chord),
-        piece.airfoil.astype(np.intp) * rotor.polars[0, ..., 0].size,
+        speed * piece.radius, np.sin(azimuths), np.cos(azimuths), piece.upright, log_scale + piece.log_chord,
+        piece.first_level.astype(np.intp) * (ANGLE_STEPS + 1),
     )  # fmt: skip
     inflow, solidity, blade_speed, sine, *rest = (each.ravel() for each in spread)
     upwind = balance(rotor, corners, inflow, solidity, blade_speed, sine, *rest)

@@ -12,9 +12,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from gustloom_plugins.vawt import branchless
+
 Array = NDArray[np.float64]
 
 ANGLE_STEPS = 720  # round the circle, in the tables of lift and drag
+_ROW = 2 * (ANGLE_STEPS + 1)
 _STILL = 1e-30  # added to a squared speed, so that still air needs no branch
 _FULL_STALL = 6.0  # stall angles, at which dynamic stall has faded out (Berg's A_M)
 # Three-point Gauss rule along a strut: each share of its length, with the weight.
@@ -25,9 +28,9 @@ class Blades(Protocol):
     """The tables and settings that a rotor's blades are computed from."""
 
     slice_table: Array  # a `Slice` in each row
-    levels: Array  # the logarithms of the tables' Reynolds numbers; at least two
-    polars: Array  # [airfoil, level, angle of the flow from -pi to pi] -> lift, profile drag
-    stall_angles: Array  # [airfoil, level] -> how far stall lies above, and below, the angle of no lift
+    level_table: Array  # the `Levels`
+    polars: Array  # flattened: [each airfoil's levels in turn, angle of the flow from -pi to pi] -> lift, profile drag
+    stall_angles: Array  # [level] -> how far stall lies above, and below, the angle of no lift
     strut_table: Array  # the length of the struts, and the drag area of those of one blade
     blades: int
     dynamic_stall: bool
@@ -39,10 +42,35 @@ class Slice(NamedTuple):
     area: float  # of one blade, in all the slices that are like this one
     upright: float  # the cosine of the blade's lean from the vertical
     wind_share: float  # of the wind at mid-height
-    airfoil: int
+    first_level: float  # of its airfoil
     downwash: float
     thickness: float
     zero_lift: float  # the angle of the flow
+    log_chord: float
+
+
+class Levels(NamedTuple):
+    """The Reynolds numbers of the tables, which are evenly spaced in their logarithm."""
+
+    first: float
+    density: float
+    number: float
+
+
+class Cell(NamedTuple):
+    """A place in the tables of lift and drag."""
+
+    start: float
+    part: float  # of the way to the next angle
+    share: float  # of the way to the next level
+
+
+class Passing(NamedTuple):
+    """The flow past a blade's section."""
+
+    along: float  # from nose to tail
+    across: float  # toward the axis
+    relative: float
 
 
 class Loads(NamedTuple):
@@ -53,76 +81,97 @@ class Loads(NamedTuple):
 
 def slice_at(table: Array, row: int) -> Slice:
     each = table[row]
-    return Slice(each[0], each[1], each[2], each[3], each[4], int(each[5]), each[6], each[7], each[8])
+    return Slice(each[0], each[1], each[2], each[3], each[4], each[5], each[6], each[7], each[8], each[9])
 
 
-def find_level(levels: Array, log_reynolds: float) -> tuple[int, float]:
-    """The table below a Reynolds number, and the share of the one above. Beyond the ends, the nearest holds."""
-    level = 0
-    while level < len(levels) - 2 and levels[level + 1] <= log_reynolds:
-        level += 1
-    share = (log_reynolds - levels[level]) / (levels[level + 1] - levels[level])
-    return level, min(max(share, 0.0), 1.0)
+def levels_of(rotor: Blades) -> Levels:
+    return Levels(rotor.level_table[0], rotor.level_table[1], rotor.level_table[2])
 
 
 def between(first: float, second: float, share: float) -> float:
     return first + share * (second - first)
 
 
-def look_up(polars: Array, airfoil: int, level: int, share: float, angle: float) -> tuple[float, float]:
-    """Lift and profile drag, linear in the angle and in the logarithm of the Reynolds number."""
-    position = (angle + math.pi) * (ANGLE_STEPS / math.tau)
-    index = min(max(int(position), 0), ANGLE_STEPS - 1)
-    part, low, high = position - index, polars[airfoil, level], polars[airfoil, level + 1]
-    lift = between(
-        between(low[index, 0], low[index + 1, 0], part), between(high[index, 0], high[index + 1, 0], part), share
-    )
-    drag = between(
-        between(low[index, 1], low[index + 1, 1], part), between(high[index, 1], high[index + 1, 1], part), share
-    )
-    return lift, drag
+def passing_flow(piece: Slice, flow: float, speed: float, sine: float, cosine: float) -> Passing:
+    """What a blade meets in a local wind `flow`, at the azimuth with this sine and cosine."""
+    along, across = speed * piece.radius + flow * cosine, flow * sine * piece.upright
+    return Passing(along, across, math.sqrt(along * along + across * across + _STILL))
 
 
-def delayed_stall(
-    rotor: Blades, piece: Slice, level: int, share: float, flow_angle: float, pitch_rate: float
-) -> tuple[float, float]:
-    """Lift and drag under Gormont's dynamic stall with Berg's fade. `pitch_rate` is c (d alpha / dt) / (2 W)."""
-    lift, drag = look_up(rotor.polars, piece.airfoil, level, share, flow_angle)
+def table_position(levels: Levels, log_reynolds: float) -> float:
+    """A Reynolds number's place among the levels. Beyond their ends, the nearest holds."""
+    return min(max((log_reynolds - levels.first) * levels.density, 0.0), levels.number - 1.000000001)
+
+
+def cell_of(level: float, angle: float) -> Cell:
+    position = min(max((angle + math.pi) * (ANGLE_STEPS / math.tau), 0.0), ANGLE_STEPS - 1e-9)
+    row, column = np.floor(level), np.floor(position)
+    return Cell(row * _ROW + 2 * column, position - column, level - row)
+
+
+def interpolate(polars: Array, cell: Cell) -> tuple[float, float]:
+    """Lift and profile drag, linear in the angle and between the levels."""
+    low = int(cell.start) & 0x7FFFFFFF  # tells the compiler that it does not count from the end
+    return _bilinear(polars, low, cell.part, cell.share), _bilinear(polars, low + 1, cell.part, cell.share)
+
+
+def look_up(polars: Array, level: float, angle: float) -> tuple[float, float]:
+    return interpolate(polars, cell_of(level, angle))
+
+
+def _bilinear(polars: Array, low: int, part: float, share: float) -> float:
+    below, above = between(polars[low], polars[low + 2], part), between(polars[low + _ROW], polars[low + _ROW + 2], part)
+    return between(below, above, share)
+
+
+def pitch_rate(piece: Slice, flow: Passing, speed: float) -> float:
+    """How fast the turning changes the angle of attack, without dimension: c (d alpha / dt) / (2 W)."""
+    turning = flow.along * (flow.along - speed * piece.radius) * piece.upright + flow.across**2 / piece.upright
+    return piece.chord * speed * turning / (2 * flow.relative**3)
+
+
+def delayed_stall(rotor: Blades, piece: Slice, level: float, flow_angle: float, rate: float) -> tuple[float, float]:
+    """Lift and drag under Gormont's dynamic stall with Berg's fade, at a `pitch_rate`."""
+    lift, drag = look_up(rotor.polars, level, flow_angle)
     sign, angle = math.copysign(1.0, flow_angle - piece.zero_lift), abs(flow_angle - piece.zero_lift)
-    side, stalls = int(sign < 0), rotor.stall_angles[piece.airfoil]
-    stall = between(stalls[level, side], stalls[level + 1, side], share)
+    side, row = int(sign < 0), max(int(level), 0)
+    stall = between(rotor.stall_angles[row, side], rotor.stall_angles[row + 1, side], level - row)
     # Berg starts at full weight. Fading in from the angle of no lift keeps the force free of jumps.
     weight = min(angle / stall, (_FULL_STALL - angle / stall) / (_FULL_STALL - 1))
     if weight <= 0:
         return lift, drag
-    delay, excess = math.sqrt(abs(pitch_rate)) * (1.0 if sign * pitch_rate > 0 else -0.5), piece.thickness - 0.06
+    delay, excess = math.sqrt(abs(rate)) * (1.0 if sign * rate > 0 else -0.5), piece.thickness - 0.06
     for_lift = max(angle - (1.4 + 6 * excess) * delay, stall / 10)
     for_drag = max(angle - (1 + 2.5 * excess) * delay, 0.0)
-    late_lift = look_up(rotor.polars, piece.airfoil, level, share, piece.zero_lift + sign * for_lift)[0]
-    late_drag = look_up(rotor.polars, piece.airfoil, level, share, piece.zero_lift + sign * for_drag)[1]
+    late_lift = look_up(rotor.polars, level, piece.zero_lift + sign * for_lift)[0]
+    late_drag = look_up(rotor.polars, level, piece.zero_lift + sign * for_drag)[1]
     return between(lift, late_lift * angle / for_lift, weight), between(drag, late_drag, weight)
 
 
-def element_loads(
-    rotor: Blades, piece: Slice, flow: float, speed: float, sine: float, cosine: float, log_scale: float
-) -> Loads:
-    """The loads for each unit of blade area, in a local wind `flow`, at the azimuth with this sine and cosine.
-
-    `log_scale` is the logarithm of the Reynolds number at a relative speed of 1.
-    """
-    along, across = speed * piece.radius + flow * cosine, flow * sine * piece.upright
-    squared = along * along + across * across + _STILL
-    relative, angle = math.sqrt(squared), math.atan2(across, along)
-    level, share = find_level(rotor.levels, log_scale + math.log(relative))
-    if rotor.dynamic_stall:
-        turning = speed * flow * (along * cosine * piece.upright + across * sine) / squared
-        lift, drag = delayed_stall(rotor, piece, level, share, angle, piece.chord * turning / (2 * relative))
-    else:
-        lift, drag = look_up(rotor.polars, piece.airfoil, level, share, angle)
-    drag += piece.downwash * lift * lift
-    forward = relative * (lift * across - drag * along)
-    inward = relative * (lift * along + drag * across) * piece.upright
+def resolved_loads(piece: Slice, flow: Passing, lift: float, profile_drag: float, sine: float, cosine: float) -> Loads:
+    """The loads for each unit of blade area."""
+    drag = profile_drag + piece.downwash * lift * lift
+    forward = flow.relative * (lift * flow.across - drag * flow.along)
+    inward = flow.relative * (lift * flow.along + drag * flow.across) * piece.upright
     return Loads(forward * piece.radius, inward * sine - forward * cosine, -inward * cosine - forward * sine)
+
+
+def attitude(piece: Slice, flow: Passing, levels: Levels, log_scale: float) -> tuple[float, float]:
+    """The level in the tables, and the flow's angle. `log_scale` is ln Re at a speed and a chord of 1."""
+    level = piece.first_level + table_position(levels, log_scale + piece.log_chord + branchless.log(flow.relative))
+    return level, branchless.atan2(flow.across, flow.along)
+
+
+def element_loads(
+    rotor: Blades, piece: Slice, wind: float, speed: float, sine: float, cosine: float, log_scale: float
+) -> Loads:
+    flow = passing_flow(piece, wind, speed, sine, cosine)
+    level, angle = attitude(piece, flow, levels_of(rotor), log_scale)
+    if rotor.dynamic_stall:
+        lift, drag = delayed_stall(rotor, piece, level, angle, pitch_rate(piece, flow, speed))
+    else:
+        lift, drag = look_up(rotor.polars, level, angle)
+    return resolved_loads(piece, flow, lift, drag, sine, cosine)
 
 
 def strut_loads(rotor: Blades, wind: float, speed: float, sine: float, cosine: float) -> Loads:

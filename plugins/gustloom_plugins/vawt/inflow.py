@@ -64,7 +64,7 @@ def rotor_loads(
 ) -> Loads:
     """The loads of all blades and struts, over half the density."""
     shares, flows, total = _parity_shares(rotor, lagged_wind, lagged_speed), rotor.solved_flows, Loads(0.0, 0.0, 0.0)
-    tubes = flows.shape[3]
+    tubes, log_scale = flows.shape[3], -math.log(rotor.kinematic_viscosity)
     for blade in range(rotor.blades):
         turns = azimuth / math.tau + blade / rotor.blades
         sine, cosine = math.sin(math.tau * turns), math.cos(math.tau * turns)
@@ -75,7 +75,6 @@ def rotor_loads(
             piece = slice_at(rotor.slice_table, row)
             settled = between(_flow_share(flows, shares, row, first), _flow_share(flows, shares, row, second), part)
             flow = piece.wind_share * (wind - lagged_wind) + settled * lagged_wind
-            log_scale = math.log(piece.chord / rotor.kinematic_viscosity)
             total = added(total, element_loads(rotor, piece, flow, speed, sine, cosine, log_scale), piece.area)
         total = added(total, strut_loads(rotor, wind, speed, sine, cosine), 1.0)
     return total

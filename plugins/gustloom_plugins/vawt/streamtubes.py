@@ -1,4 +1,8 @@
-"""The double-multiple-streamtube method: each tube's momentum balances the blades' force, upwind and then downwind."""
+"""The double-multiple-streamtube method: each tube's momentum balances the blades' force, upwind and then downwind.
+
+All tubes of a slice search for their induction together. Each stage of a pass is a loop of its own over columns that
+lie a constant apart, which is what lets the compiler work on several tubes at once.
+"""
 
 from __future__ import annotations
 
@@ -6,23 +10,27 @@ import math
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gustloom_plugins.vawt.blade_element import Array, Blades, Loads, Slice, added, element_loads, slice_at, strut_loads
+from gustloom_plugins.vawt import blade_element
+from gustloom_plugins.vawt.blade_element import Array, Blades, Cell, Levels, Loads, Passing, Slice, added
 
 TOLERANCE = 1e-5  # of the induction factor
 MOST_PASSES, SECANT_PASSES = 40, 12
-# What the search keeps for each tube, as the columns of `Streamtubes.search`.
-INFLOW, INDUCTION, LAST_INDUCTION, LAST_RESIDUAL, LOW, HIGH, TORQUE, THRUST = range(8)
-SEARCH_COLUMNS = 8
+MOST_TUBES = 360
+_LANES = 8  # copies of the last tube fill the columns up to a multiple of this, which vectors take whole
+# Where each column starts in `Streamtubes.search`.
+SEARCH_SIZE = 20 * MOST_TUBES
+(
+    SINE, COSINE, INFLOW, INDUCTION, LAST_INDUCTION, LAST_RESIDUAL, LOW, HIGH, TORQUE, THRUST,
+    ALONG, ACROSS, RELATIVE, LEVEL, ANGLE, START, PART, SHARE, LIFT, DRAG,
+) = range(0, SEARCH_SIZE, MOST_TUBES)  # fmt: skip
 # The bracket starts beyond the limits of -1 and 1, so that halving it tries the limit itself.
 UNBRACKETED = 3.0
 
 
 class Streamtubes(Blades, Protocol):
-    azimuths: Array  # the sine and cosine at the middle of each upwind tube
-    search: Array
-    unsettled: NDArray[np.int64]
+    tubes: int
+    search: Array  # it comes with the sine and cosine at the middle of each upwind tube
 
 
 def momentum_thrust(induction: float) -> float:
@@ -30,42 +38,71 @@ def momentum_thrust(induction: float) -> float:
     return 4 * induction * (1 - induction * min(1.0, (5 - 3 * induction) / 4))
 
 
-def next_induction(tube: Array, residual: float, passes: int) -> float:
-    """A secant step from no induction, or half the bracket where that step would leave it."""
-    induction, change = tube[INDUCTION], residual - tube[LAST_RESIDUAL]
-    low, high = (induction, tube[HIGH]) if residual < 0 else (tube[LOW], induction)
-    secant = induction - residual * (induction - tube[LAST_INDUCTION]) / (change if change != 0 else 1e-300)
-    tube[LAST_INDUCTION], tube[LAST_RESIDUAL], tube[LOW], tube[HIGH] = induction, residual, low, high
-    chosen = secant if (low <= secant) & (secant <= high) & (passes < SECANT_PASSES) else (low + high) / 2
-    return float(min(max(chosen, -1.0), 1.0))
+def _meet_blades(search: Array, tubes: int, piece: Slice, levels: Levels, speed: float, side: float, log_scale: float) -> None:
+    for tube in range(tubes):
+        wind = search[INFLOW + tube] * (1 - search[INDUCTION + tube])
+        flow = blade_element.passing_flow(piece, wind, speed, side * search[SINE + tube], search[COSINE + tube])
+        search[ALONG + tube], search[ACROSS + tube], search[RELATIVE + tube] = flow
+        level, angle = blade_element.attitude(piece, flow, levels, log_scale)
+        search[LEVEL + tube], search[ANGLE + tube] = level, angle
+        search[START + tube], search[PART + tube], search[SHARE + tube] = blade_element.cell_of(level, angle)
+
+
+def _flow_in(search: Array, tube: int) -> Passing:
+    return Passing(search[ALONG + tube], search[ACROSS + tube], search[RELATIVE + tube])
+
+
+def _read_polars(rotor: Streamtubes, tubes: int, piece: Slice, speed: float) -> None:
+    search, polars = rotor.search, rotor.polars
+    if rotor.dynamic_stall:
+        for tube in range(tubes):
+            rate = blade_element.pitch_rate(piece, _flow_in(search, tube), speed)
+            found = blade_element.delayed_stall(rotor, piece, search[LEVEL + tube], search[ANGLE + tube], rate)
+            search[LIFT + tube], search[DRAG + tube] = found
+        return
+    for tube in range(tubes):
+        found = blade_element.interpolate(polars, Cell(search[START + tube], search[PART + tube], search[SHARE + tube]))
+        search[LIFT + tube], search[DRAG + tube] = found
+
+
+def _padded(tubes: int) -> int:
+    return min(-(-tubes // _LANES) * _LANES, MOST_TUBES)
+
+
+def _improve(search: Array, tubes: int, piece: Slice, solidity: float, side: float, passes: int) -> int:
+    """Take a secant step in each tube, or halve its bracket where that step would leave it. Count those that moved."""
+    moved = 0
+    for tube in range(tubes):
+        sine, induction, last = search[SINE + tube], search[INDUCTION + tube], search[LAST_INDUCTION + tube]
+        lift, drag, momentum = search[LIFT + tube], search[DRAG + tube], sine * search[INFLOW + tube] ** 2
+        loads = blade_element.resolved_loads(piece, _flow_in(search, tube), lift, drag, side * sine, search[COSINE + tube])
+        residual = momentum * momentum_thrust(induction) - solidity * loads.thrust
+        change = residual - search[LAST_RESIDUAL + tube]
+        change = change if passes else 4 * momentum  # the first step follows the slope of the momentum alone
+        low, high = search[LOW + tube], search[HIGH + tube]
+        low, high = (induction if residual < 0 else low), (high if residual < 0 else induction)
+        secant = induction - residual * (induction - last) / (change if change != 0 else 1e-300)
+        is_good = (low <= secant) & (secant <= high) & ((passes < SECANT_PASSES) | (induction == last))
+        chosen = min(max(secant if is_good else (low + high) / 2, -1.0), 1.0)
+        moves = abs(chosen - induction) > TOLERANCE
+        search[INDUCTION + tube], search[LOW + tube], search[HIGH + tube] = chosen if moves else induction, low, high
+        search[LAST_INDUCTION + tube], search[LAST_RESIDUAL + tube] = induction, residual
+        search[TORQUE + tube], search[THRUST + tube] = loads.torque, loads.thrust
+        moved += moves
+    return moved
 
 
 def balance(rotor: Streamtubes, piece: Slice, speed: float, side: float, log_scale: float) -> None:
-    """Find the induction of each tube of one slice from its inflow. `side` is 1 upwind and -1 downwind.
-
-    A pass takes one step in every unsettled tube, so that the processor can work on several at a time.
-    """
-    search, unsettled, count = rotor.search, rotor.unsettled, len(rotor.unsettled)
+    """Find the induction of each tube of one slice from its inflow. `side` is 1 upwind and -1 downwind."""
+    search, tubes, levels = rotor.search, _padded(rotor.tubes), blade_element.levels_of(rotor)
     solidity = rotor.blades * piece.chord / (math.tau * piece.radius * piece.upright)
-    for index in range(count):
-        tube, unsettled[index] = search[index], index
-        tube[INDUCTION], tube[LOW], tube[HIGH] = 0.0, -UNBRACKETED, UNBRACKETED
+    for tube in range(tubes):
+        search[INDUCTION + tube], search[LAST_INDUCTION + tube] = 0.0, -1.0
+        search[LOW + tube], search[HIGH + tube] = -UNBRACKETED, UNBRACKETED
     for passes in range(MOST_PASSES):
-        remaining = 0
-        for at in range(count):
-            index = unsettled[at]
-            tube, sine, cosine = search[index], rotor.azimuths[index, 0], rotor.azimuths[index, 1]
-            inflow, induction = tube[INFLOW], tube[INDUCTION]
-            loads = element_loads(rotor, piece, inflow * (1 - induction), speed, side * sine, cosine, log_scale)
-            momentum = sine * inflow * inflow
-            residual = momentum * momentum_thrust(induction) - solidity * loads.thrust
-            if passes == 0:  # the first step follows the slope of the momentum alone
-                tube[LAST_INDUCTION], tube[LAST_RESIDUAL] = -1.0, residual - 4 * momentum
-            tube[INDUCTION] = next_induction(tube, residual, passes)
-            tube[TORQUE], tube[THRUST], unsettled[remaining] = loads.torque, loads.thrust, index
-            remaining += abs(tube[INDUCTION] - induction) > TOLERANCE
-        count = remaining
-        if count == 0:
+        _meet_blades(search, tubes, piece, levels, speed, side, log_scale)
+        _read_polars(rotor, tubes, piece, speed)
+        if not _improve(search, tubes, piece, solidity, side, passes):
             return
 
 
@@ -74,19 +111,28 @@ def solve(rotor: Streamtubes, wind: float, speed: float, log_scale: float, flows
 
     `log_scale` is the logarithm of the Reynolds number at a speed and a chord of 1.
     """
-    tubes, total = len(rotor.azimuths), Loads(0.0, 0.0, 0.0)
+    search, tubes, total = rotor.search, rotor.tubes, Loads(0.0, 0.0, 0.0)
     weight = rotor.blades / (2 * tubes)
     for row in range(len(rotor.slice_table)):
-        piece = slice_at(rotor.slice_table, row)
-        for index in range(tubes):
-            rotor.search[index, INFLOW] = wind * piece.wind_share
+        piece = blade_element.slice_at(rotor.slice_table, row)
+        for tube in range(_padded(tubes)):
+            search[INFLOW + tube] = wind * piece.wind_share
         for side in (1.0, -1.0):
-            balance(rotor, piece, speed, side, log_scale + math.log(piece.chord))
-            for index in range(tubes):
-                tube = rotor.search[index]
-                total = added(total, Loads(tube[TORQUE], tube[THRUST], 0.0), weight * piece.area)
-                flows[row, index if side > 0 else 2 * tubes - 1 - index] = tube[INFLOW] * (1 - tube[INDUCTION])
-                tube[INFLOW] *= max(1 - 2 * tube[INDUCTION], 0.0)
-    for index in range(tubes):  # both halves alike, and their side forces cancel
-        total = added(total, strut_loads(rotor, wind, speed, 0.0, rotor.azimuths[index, 1]), 2 * weight)
+            balance(rotor, piece, speed, side, log_scale)
+            for tube in range(tubes):
+                total = added(total, Loads(search[TORQUE + tube], search[THRUST + tube], 0.0), weight * piece.area)
+                inflow, induction = search[INFLOW + tube], search[INDUCTION + tube]
+                flows[row, tube if side > 0 else 2 * tubes - 1 - tube] = inflow * (1 - induction)
+            for tube in range(_padded(tubes)):
+                search[INFLOW + tube] *= max(1 - 2 * search[INDUCTION + tube], 0.0)
+    for tube in range(tubes):  # both halves alike, and their side forces cancel
+        total = added(total, blade_element.strut_loads(rotor, wind, speed, 0.0, search[COSINE + tube]), 2 * weight)
     return total
+
+
+def new_search(tubes: int) -> Array:
+    room = np.zeros(SEARCH_SIZE + _LANES)
+    search = room[-room.ctypes.data // 8 % _LANES :][:SEARCH_SIZE]  # it starts on a cache line
+    azimuths = (np.minimum(np.arange(MOST_TUBES), tubes - 1) + 0.5) * math.pi / tubes
+    search[SINE:][:MOST_TUBES], search[COSINE:][:MOST_TUBES] = np.sin(azimuths), np.cos(azimuths)
+    return search

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 NAMES = ("naca0012", "naca0015", "naca0018", "naca0021")
-REYNOLDS_NUMBERS = (1e4, 2e4, 4e4, 8e4, 1.6e5, 3.2e5, 6.4e5, 1.25e6, 2.5e6, 5e6, 1e7)
+REYNOLDS_NUMBERS = 1e4 * 2.0 ** np.arange(11)
 # The sections are symmetric, and XFOIL knows little of deep stall. The reader fills in the other angles.
 DEGREES = np.arange(26.0)
 # Assumed. A blade meets the wind's turbulence and its own wake; a quiet tunnel would have 9.

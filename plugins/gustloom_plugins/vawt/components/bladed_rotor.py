@@ -49,7 +49,7 @@ class BladedRotor(BladeSet, gl.Model):
         self.solved_flows = np.zeros((2, 2, len(self.slice_table), 2 * self.tubes))
 
     def close(self) -> None:
-        self.warn_of_reynolds_number(self.highest_speed * self.radius)
+        self.warn_of_reynolds_number(self.highest_speed)
 
     def loads(self, wind: float, speed: float, azimuth: float) -> Loads:
         return inflow.rotor_loads(self, wind, speed, azimuth, self.lagged_wind, self.lagged_speed)

@@ -11,8 +11,8 @@ import numpy as np
 
 import gustloom as gl
 from gustloom.extend import suggest
-from gustloom_plugins.vawt import geometry, polars, streamtubes
-from gustloom_plugins.vawt.blade_element import ANGLE_STEPS
+from gustloom_plugins.vawt import geometry, polar_grid, streamtubes
+from gustloom_plugins.vawt.blade_element import Slice
 from gustloom_plugins.vawt.polar_file import read_polars
 
 Airfoil: TypeAlias = Literal["naca0012", "naca0015", "naca0018", "naca0021"] | Path
@@ -31,7 +31,7 @@ class Section(gl.Settings):
     thickness: float | None = gl.parameter(None, "1", above=0, below=1)
 
 
-def _polars_of(airfoil: Airfoil) -> list[polars.Polar]:
+def _loaded(airfoil: Airfoil) -> polar_grid.Airfoil:
     path = airfoil if isinstance(airfoil, Path) else _SHIPPED / f"{airfoil}.csv"
     try:
         content = path.read_bytes()
@@ -41,8 +41,8 @@ def _polars_of(airfoil: Airfoil) -> list[polars.Polar]:
 
 
 @functools.lru_cache(16)
-def _read(path: Path, content: bytes) -> list[polars.Polar]:
-    return read_polars(path)
+def _read(path: Path, content: bytes) -> polar_grid.Airfoil:
+    return polar_grid.completed(read_polars(path))
 
 
 class BladeSet:
@@ -75,16 +75,14 @@ class BladeSet:
         0.18, "1", above=0, below=1, help="Over the chord, of an airfoil from a file. Only dynamic stall uses it."
     )
     slices: int = gl.parameter(20, min=1, max=500, help="How many the height is cut into.")
-    tubes: int = gl.parameter(36, min=4, max=720, help="How many streamtubes cross each slice.")
+    tubes: int = gl.parameter(36, min=4, max=streamtubes.MOST_TUBES, help="How many streamtubes cross each slice.")
 
     slice_table: gl.Array = gl.table(2)
-    levels: gl.Array = gl.table()
-    polars: gl.Array = gl.table(4)
-    stall_angles: gl.Array = gl.table(3)
+    level_table: gl.Array = gl.table()
+    polars: gl.Array = gl.table()
+    stall_angles: gl.Array = gl.table(2)
     strut_table: gl.Array = gl.table()
-    azimuths: gl.Array = gl.table(2)
-    search: gl.Array = gl.table(2)
-    unsettled: gl.IntegerArray = gl.table()
+    search: gl.Array = gl.table()
 
     def line(self) -> geometry.Line:
         return geometry.blade_line(self._shape(), self.radius, self.height, self.slices)
@@ -127,7 +125,7 @@ class BladeSet:
         if not self.struts and (self.strut_chord or self.strut_length):
             raise gl.InputError("the struts have a size, but there are none", "add `struts: 1`, or as many as a blade has")
         for airfoil in self._airfoils():
-            _polars_of(airfoil)
+            _loaded(airfoil)
 
     def build_tables(self) -> None:
         line, names = self.line(), self._airfoils()
@@ -140,52 +138,40 @@ class BladeSet:
         self.solidity = self.blades * float(area.sum()) / self.swept_area
         downwash = geometry.downwash(length.sum(), area.sum() / length.sum()) if self.finite_span else 0.0
 
-        middle = section[:, section.shape[1] // 2]
+        middle = section[:, section.shape[1] // 2].tolist()
         used = list(dict.fromkeys(names[at] for at in middle))
-        airfoil = np.array([used.index(names[at]) for at in middle])
-        zero_lift = self._tabulate(used, downwash)[airfoil]
-        own = [*(each.thickness for each in self.sections), None]
-        thickness = [own[at] or (self.thickness if isinstance(names[at], Path) else _thickness(names[at])) for at in middle]
-        hub = self.hub_height or self.height
+        airfoils, which = list(map(_loaded, used)), np.array([used.index(names[at]) for at in middle])
+        levels, self.polars, self.stall_angles = polar_grid.tabulate(airfoils, downwash, self.pitch)
+        hub, thicknesses = self.hub_height or self.height, self._thicknesses()
         heights = hub + self.height * ((np.arange(self.slices) + 0.5) / self.slices - 0.5)
-        rows = (
-            line.radius.mean(axis=1), chord, area, self.height / self.slices / length,
-            geometry.sheared_wind(heights, hub, self.shear_exponent), airfoil, np.full(self.slices, downwash),
-            thickness, zero_lift,
-        )  # fmt: skip
-        self.slice_table = _merged(np.column_stack(rows))
+        columns: dict[str, Any] = {
+            "radius": line.radius.mean(axis=1),
+            "chord": chord,
+            "area": area,
+            "upright": self.height / self.slices / length,
+            "wind_share": geometry.sheared_wind(heights, hub, self.shear_exponent),
+            "first_level": which * levels.number,
+            "downwash": np.full(self.slices, downwash),
+            "thickness": [thicknesses[at] for at in middle],
+            "zero_lift": [airfoils[at].zero_lift + self.pitch for at in which],
+            "log_chord": np.log(chord),
+        }
+        self.slice_table, self.level_table = _merged(np.array(Slice(**columns)).T), np.array(levels)
         strut_length = self.strut_length or self.radius
         drag_area = self.struts * self.strut_drag * (self.strut_chord or self.chord) * strut_length
-        self.strut_table = np.array([strut_length, drag_area])
-        azimuths = (np.arange(self.tubes) + 0.5) * math.pi / self.tubes
-        self.azimuths = np.column_stack([np.sin(azimuths), np.cos(azimuths)])
-        self.search = np.zeros((self.tubes, streamtubes.SEARCH_COLUMNS))
-        self.unsettled = np.zeros(self.tubes, np.int64)
-        self._used = used
-        self._warn_of_solidity(area.sum() / length.sum() / self.radius)
+        self.strut_table, self.search = np.array([strut_length, drag_area]), streamtubes.new_search(self.tubes)
 
-    def _tabulate(self, airfoils: list[Airfoil], downwash: float) -> gl.Array:
-        """Put the airfoils on one grid of angles and Reynolds numbers, and give the flow's angle of no lift for each."""
-        numbers = sorted({polar.reynolds for each in airfoils for polar in _polars_of(each)} - {0}) or [1.0]
-        self.levels = np.log(numbers if len(numbers) > 1 else [numbers[0], 2 * numbers[0]])
-        angles = np.linspace(0, math.tau, ANGLE_STEPS + 1) - self.pitch
-        angles = angles % math.tau - math.pi
-        tables, stalls, zero_lifts = [], [], []
-        for airfoil in airfoils:
-            given = _polars_of(airfoil)
-            if (last := min(each.angle[-1] for each in given)) < _LEAST_LAST_ANGLE:
-                gl.warn(f"{airfoil} stops at {math.degrees(last):g} degrees, so it is taken to stall there; extend it")
-            whole = [polars.with_downwash(polars.full_circle(each), downwash) for each in given]
-            zero = polars.zero_lift_angle(whole[-1])
-            logarithms = np.log([each.reynolds or 1.0 for each in given])
-            shares = np.column_stack([np.interp(self.levels, logarithms, row) for row in np.eye(len(given))])
-            sampled = np.array([each.at(angles)[2:] for each in whole]).transpose(0, 2, 1)
-            tables.append(np.tensordot(shares, sampled, 1))
-            sides = [(polars.stall_angle(each, zero), polars.stall_angle(each.mirrored(), -zero)) for each in whole]
-            stalls.append(shares @ np.array(sides))
-            zero_lifts.append(zero + self.pitch)
-        self.polars, self.stall_angles = np.array(tables), np.array(stalls)
-        return np.array(zero_lifts)
+        reach = columns["radius"] * chord / self.kinematic_viscosity  # each slice's Reynolds number at 1 rad/s
+        self._reaches = [(name, airfoils[at], reach[which == at].max()) for at, name in enumerate(used)]
+        self._warn_of_solidity(area.sum() / length.sum() / self.radius)
+        for name, airfoil in zip(used, airfoils, strict=True):
+            if (last := min(each.angle[-1] for each in airfoil.given)) < _LEAST_LAST_ANGLE:
+                gl.warn(f"{name} stops at {math.degrees(last):g} degrees, so it is taken to stall there; extend it")
+
+    def _thicknesses(self) -> list[float]:
+        """Those of the sections, and then the rotor's own. A shipped airfoil has it in its name."""
+        pairs = zip([*(each.thickness for each in self.sections), None], self._airfoils(), strict=True)
+        return [own or (self.thickness if isinstance(name, Path) else int(name[-2:]) / 100) for own, name in pairs]
 
     def _warn_of_solidity(self, relative_chord: float) -> None:
         if self.solidity > _MOST_SOLIDITY or relative_chord > _MOST_CHORD:
@@ -194,21 +180,16 @@ class BladeSet:
                 f"Above {_MOST_SOLIDITY} or {_MOST_CHORD}, streamtubes give too much power, at too high a speed"
             )
 
-    def warn_of_reynolds_number(self, blade_speed: float) -> None:
-        """Warn where the widest slice with each airfoil is far from that airfoil's tables."""
-        for index, airfoil in enumerate(self._used):
-            rows, given = self.slice_table[self.slice_table[:, 5] == index], _polars_of(airfoil)
-            reynolds = (rows[:, 0] * rows[:, 1]).max() * blade_speed / self.radius / self.kinematic_viscosity
-            nearest = min(max(reynolds, given[0].reynolds), given[-1].reynolds)
+    def warn_of_reynolds_number(self, speed: float) -> None:
+        """Warn where the fastest slice with an airfoil is far from that airfoil's tables."""
+        for name, airfoil, reach in getattr(self, "_reaches", ()):
+            reynolds = reach * speed
+            nearest = min(max(reynolds, airfoil.given[0].reynolds), airfoil.given[-1].reynolds)
             if reynolds and nearest and not 0.5 <= reynolds / nearest <= 2:
                 gl.warn(
-                    f"the blades reach a Reynolds number of {reynolds:.2g}, which is beyond the tables of {airfoil}; "
+                    f"the blades reach a Reynolds number of {reynolds:.2g}, which is beyond the tables of {name}; "
                     f"the nearest, at {nearest:.2g}, is used"
                 )
-
-
-def _thickness(name: Airfoil) -> float:
-    return int(str(name)[-2:]) / 100
 
 
 def _merged(rows: gl.Array) -> gl.Array:

@@ -109,7 +109,7 @@ class PowerCurve(BladeSet, gl.Task):
         best = self.best_tip_speed_ratio
         wind = float(self._wind_at(best)) if self.wind_speed is None else self.wind_speed
         speed = best * wind / self.radius if self.speed is None else self.speed
-        self.warn_of_reynolds_number(best * float(self._wind_at(best)))
+        self.warn_of_reynolds_number(best * float(self._wind_at(best)) / self.radius)
         self.torque, self.thrust = self.density / 2 * self._loads(wind, speed, 1.0)[:, 0]
         self.power = self.torque * speed + 0.0
         scale = self.density / 2 * self.swept_area
