@@ -120,7 +120,10 @@ def look_up(polars: Array, level: float, angle: float) -> tuple[float, float]:
 
 
 def _bilinear(polars: Array, low: int, part: float, share: float) -> float:
-    below, above = between(polars[low], polars[low + 2], part), between(polars[low + _ROW], polars[low + _ROW + 2], part)
+    below, above = (
+        between(polars[low], polars[low + 2], part),
+        between(polars[low + _ROW], polars[low + _ROW + 2], part),
+    )
     return between(below, above, share)
 
 

@@ -13,7 +13,9 @@ _MANTISSA_BITS, _EXPONENT_BIAS = 52, 1023
 _LOG_2 = math.log(2)
 
 
-def _quintic(function: Callable[[NDArray[np.float64]], NDArray[np.float64]], low: float, high: float) -> tuple[float, ...]:
+def _quintic(
+    function: Callable[[NDArray[np.float64]], NDArray[np.float64]], low: float, high: float
+) -> tuple[float, ...]:
     series = Chebyshev.interpolate(function, 5, [low, high]).convert(kind=Polynomial)
     return tuple(series.coef.round(10).tolist())
 

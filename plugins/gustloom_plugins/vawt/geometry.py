@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 SHAPES = ("straight", "parabolic", "troposkien")
-_PIECES = 32  # to a slice
+_PIECES = 12  # to a slice
 
 
 class Line(NamedTuple):

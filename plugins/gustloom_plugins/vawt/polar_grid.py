@@ -51,4 +51,6 @@ def tabulate(airfoils: Sequence[Airfoil], downwash: float, pitch: float) -> Grid
             table[:, 0], table[:, 1] = polars.with_downwash(polar, downwash).at(angles)[2:]
         tables.append(shares @ sampled.reshape(len(sampled), -1))
         stalls.append(shares @ airfoil.stall_angles)
-    return Grid(Levels(first, steps / (last - first), steps + 1), np.concatenate(tables).ravel(), np.concatenate(stalls))
+    return Grid(
+        Levels(first, steps / (last - first), steps + 1), np.concatenate(tables).ravel(), np.concatenate(stalls)
+    )

@@ -19,9 +19,9 @@ MOST_PASSES, SECANT_PASSES = 40, 12
 MOST_TUBES = 360
 _LANES = 8  # copies of the last tube fill the columns up to a multiple of this, which vectors take whole
 # Where each column starts in `Streamtubes.search`.
-SEARCH_SIZE = 20 * MOST_TUBES
+SEARCH_SIZE = 22 * MOST_TUBES
 (
-    SINE, COSINE, INFLOW, INDUCTION, LAST_INDUCTION, LAST_RESIDUAL, LOW, HIGH, TORQUE, THRUST,
+    SINE, COSINE, INFLOW, INDUCTION, LAST_INDUCTION, LAST_RESIDUAL, COMPLIANCE, LOW, HIGH, BELOW, TORQUE, THRUST,
     ALONG, ACROSS, RELATIVE, LEVEL, ANGLE, START, PART, SHARE, LIFT, DRAG,
 ) = range(0, SEARCH_SIZE, MOST_TUBES)  # fmt: skip
 # The bracket starts beyond the limits of -1 and 1, so that halving it tries the limit itself.
@@ -38,7 +38,9 @@ def momentum_thrust(induction: float) -> float:
     return 4 * induction * (1 - induction * min(1.0, (5 - 3 * induction) / 4))
 
 
-def _meet_blades(search: Array, tubes: int, piece: Slice, levels: Levels, speed: float, side: float, log_scale: float) -> None:
+def _meet_blades(
+    search: Array, tubes: int, piece: Slice, levels: Levels, speed: float, side: float, log_scale: float
+) -> None:
     for tube in range(tubes):
         wind = search[INFLOW + tube] * (1 - search[INDUCTION + tube])
         flow = blade_element.passing_flow(piece, wind, speed, side * search[SINE + tube], search[COSINE + tube])
@@ -52,16 +54,18 @@ def _flow_in(search: Array, tube: int) -> Passing:
     return Passing(search[ALONG + tube], search[ACROSS + tube], search[RELATIVE + tube])
 
 
-def _read_polars(rotor: Streamtubes, tubes: int, piece: Slice, speed: float) -> None:
-    search, polars = rotor.search, rotor.polars
-    if rotor.dynamic_stall:
-        for tube in range(tubes):
+def _read_polars(rotor: Streamtubes, tubes: int, piece: Slice, speed: float, passes: int) -> None:
+    search, polars, is_dynamic = rotor.search, rotor.polars, rotor.dynamic_stall
+    for tube in range(tubes):
+        if passes > 1 and search[INDUCTION + tube] == search[LAST_INDUCTION + tube]:
+            continue
+        if is_dynamic:
             rate = blade_element.pitch_rate(piece, _flow_in(search, tube), speed)
             found = blade_element.delayed_stall(rotor, piece, search[LEVEL + tube], search[ANGLE + tube], rate)
-            search[LIFT + tube], search[DRAG + tube] = found
-        return
-    for tube in range(tubes):
-        found = blade_element.interpolate(polars, Cell(search[START + tube], search[PART + tube], search[SHARE + tube]))
+        else:
+            found = blade_element.interpolate(
+                polars, Cell(search[START + tube], search[PART + tube], search[SHARE + tube])
+            )
         search[LIFT + tube], search[DRAG + tube] = found
 
 
@@ -75,33 +79,51 @@ def _improve(search: Array, tubes: int, piece: Slice, solidity: float, side: flo
     for tube in range(tubes):
         sine, induction, last = search[SINE + tube], search[INDUCTION + tube], search[LAST_INDUCTION + tube]
         lift, drag, momentum = search[LIFT + tube], search[DRAG + tube], sine * search[INFLOW + tube] ** 2
-        loads = blade_element.resolved_loads(piece, _flow_in(search, tube), lift, drag, side * sine, search[COSINE + tube])
+        loads = blade_element.resolved_loads(
+            piece, _flow_in(search, tube), lift, drag, side * sine, search[COSINE + tube]
+        )
         residual = momentum * momentum_thrust(induction) - solidity * loads.thrust
         change = residual - search[LAST_RESIDUAL + tube]
-        change = change if passes else 4 * momentum  # the first step follows the slope of the momentum alone
+        compliance = (induction - last) / (change if change != 0 else 1e-300)
+        compliance = compliance if induction != last else search[COMPLIANCE + tube]
         low, high = search[LOW + tube], search[HIGH + tube]
         low, high = (induction if residual < 0 else low), (high if residual < 0 else induction)
-        secant = induction - residual * (induction - last) / (change if change != 0 else 1e-300)
+        secant = induction - residual * compliance
         is_good = (low <= secant) & (secant <= high) & ((passes < SECANT_PASSES) | (induction == last))
         chosen = min(max(secant if is_good else (low + high) / 2, -1.0), 1.0)
         moves = abs(chosen - induction) > TOLERANCE
         search[INDUCTION + tube], search[LOW + tube], search[HIGH + tube] = chosen if moves else induction, low, high
-        search[LAST_INDUCTION + tube], search[LAST_RESIDUAL + tube] = induction, residual
+        search[LAST_INDUCTION + tube], search[LAST_RESIDUAL + tube], search[COMPLIANCE + tube] = (
+            induction,
+            residual,
+            compliance,
+        )
         search[TORQUE + tube], search[THRUST + tube] = loads.torque, loads.thrust
         moved += moves
     return moved
 
 
+def _guess(search: Array, tubes: int, row: int) -> None:
+    """The lowest slice starts from no induction. Each other continues the trend of the two below it."""
+    if row == 0:
+        for tube in range(tubes):
+            search[INDUCTION + tube] = 0.0
+            search[COMPLIANCE + tube] = 1 / (4 * search[SINE + tube] * search[INFLOW + tube] ** 2 + 1e-30)
+    trend = 1.0 if row > 1 else 0.0
+    for tube in range(tubes):
+        below = search[INDUCTION + tube]
+        guess = min(max(below + trend * (below - search[BELOW + tube]), -1.0), 1.0)
+        search[INDUCTION + tube], search[LAST_INDUCTION + tube], search[BELOW + tube] = guess, guess, below
+        search[LOW + tube], search[HIGH + tube] = -UNBRACKETED, UNBRACKETED
+
+
 def balance(rotor: Streamtubes, piece: Slice, speed: float, side: float, log_scale: float) -> None:
-    """Find the induction of each tube of one slice from its inflow. `side` is 1 upwind and -1 downwind."""
+    """Find the induction of each tube of one slice, from a guess. `side` is 1 upwind and -1 downwind."""
     search, tubes, levels = rotor.search, _padded(rotor.tubes), blade_element.levels_of(rotor)
     solidity = rotor.blades * piece.chord / (math.tau * piece.radius * piece.upright)
-    for tube in range(tubes):
-        search[INDUCTION + tube], search[LAST_INDUCTION + tube] = 0.0, -1.0
-        search[LOW + tube], search[HIGH + tube] = -UNBRACKETED, UNBRACKETED
     for passes in range(MOST_PASSES):
         _meet_blades(search, tubes, piece, levels, speed, side, log_scale)
-        _read_polars(rotor, tubes, piece, speed)
+        _read_polars(rotor, tubes, piece, speed, passes)
         if not _improve(search, tubes, piece, solidity, side, passes):
             return
 
@@ -113,18 +135,20 @@ def solve(rotor: Streamtubes, wind: float, speed: float, log_scale: float, flows
     """
     search, tubes, total = rotor.search, rotor.tubes, Loads(0.0, 0.0, 0.0)
     weight = rotor.blades / (2 * tubes)
-    for row in range(len(rotor.slice_table)):
-        piece = blade_element.slice_at(rotor.slice_table, row)
-        for tube in range(_padded(tubes)):
-            search[INFLOW + tube] = wind * piece.wind_share
-        for side in (1.0, -1.0):
-            balance(rotor, piece, speed, side, log_scale)
-            for tube in range(tubes):
-                total = added(total, Loads(search[TORQUE + tube], search[THRUST + tube], 0.0), weight * piece.area)
-                inflow, induction = search[INFLOW + tube], search[INDUCTION + tube]
-                flows[row, tube if side > 0 else 2 * tubes - 1 - tube] = inflow * (1 - induction)
+    for side in (1.0, -1.0):
+        for row in range(len(rotor.slice_table)):
+            piece, around = blade_element.slice_at(rotor.slice_table, row), flows[row]
+            free = wind * piece.wind_share
             for tube in range(_padded(tubes)):
-                search[INFLOW + tube] *= max(1 - 2 * search[INDUCTION + tube], 0.0)
+                # The wake of the upwind half has slowed twice as much as the wind at its blades.
+                search[INFLOW + tube] = free if side > 0 else max(2 * around[min(tube, tubes - 1)] - free, 0.0)
+            _guess(search, _padded(tubes), row)
+            balance(rotor, piece, speed, side, log_scale)
+            torque = thrust = 0.0
+            for tube in range(tubes):
+                torque, thrust = torque + search[TORQUE + tube], thrust + search[THRUST + tube]
+                around[tube if side > 0 else -1 - tube] = search[INFLOW + tube] * (1 - search[INDUCTION + tube])
+            total = added(total, Loads(torque, thrust, 0.0), weight * piece.area)
     for tube in range(tubes):  # both halves alike, and their side forces cancel
         total = added(total, blade_element.strut_loads(rotor, wind, speed, 0.0, search[COSINE + tube]), 2 * weight)
     return total

@@ -95,4 +95,6 @@ class AnnualEnergy(Mast, gl.Task):
         self.capacity_factor = self.mean_power / most if most else 0.0
         self.wind_speeds = np.arange(math.ceil(self.cut_out) + 1.0)
         self.powers = self._delivered(rotor, self.wind_speeds)
-        self.energies = np.histogram(winds, np.append(self.wind_speeds, self.wind_speeds[-1] + 1) - 0.5, weights=energies)[0]
+        self.energies = np.histogram(
+            winds, np.append(self.wind_speeds, self.wind_speeds[-1] + 1) - 0.5, weights=energies
+        )[0]

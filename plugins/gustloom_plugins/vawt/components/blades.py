@@ -112,10 +112,11 @@ class BladeSet:
         return [*(each.airfoil or self.airfoil for each in self.sections), self.airfoil]
 
     def check_blades(self) -> None:
-        ends, length = [each.up_to for each in self.sections], self.line().length.sum()
+        self._shape()
+        ends = [each.up_to for each in self.sections]
         if ends != sorted(set(ends)):
             raise gl.InputError("the sections are out of order", "make up_to rise; only the last may leave it out")
-        if len(ends) > 1 and ends[-2] >= length:
+        if len(ends) > 1 and ends[-2] >= (length := self.line().length.sum()):
             raise gl.InputError(f"a section starts at {ends[-2]:g} m, but the blade is {length:.4g} m long", "drop it")
         if self.shear_exponent and self.hub_height is None:
             raise gl.InputError("wind shear needs hub_height", "give the height of the rotor's middle above the ground")
@@ -123,7 +124,9 @@ class BladeSet:
             fix = f"hub_height is that of the rotor's middle, so it is at least {self.height / 2:g} m"
             raise gl.InputError("the rotor reaches below the ground", fix)
         if not self.struts and (self.strut_chord or self.strut_length):
-            raise gl.InputError("the struts have a size, but there are none", "add `struts: 1`, or as many as a blade has")
+            raise gl.InputError(
+                "the struts have a size, but there are none", "add `struts: 1`, or as many as a blade has"
+            )
         for airfoil in self._airfoils():
             _loaded(airfoil)
 

@@ -30,7 +30,9 @@ class Controller(gl.Model):
         paper_rotor.TORQUE_GAIN, "N*m*s^2/rad^2", min=0, help="K: `$stage.torque_gain` of a vawt.power_curve."
     )
     wind_speeds: gl.Array = gl.parameter(None, "m/s", above=0, help="For optimal_speed: winds, rising.")
-    speeds: gl.Array = gl.parameter(None, "rad/s", min=0, help="The speed for each: `$stage.speeds` of vawt.best_speed.")
+    speeds: gl.Array = gl.parameter(
+        None, "rad/s", min=0, help="The speed for each: `$stage.speeds` of vawt.best_speed."
+    )
     rated_power: float = gl.parameter(math.inf, "W", above=0, help="The mean power that it holds by stall.")
     rated_speed: float = gl.parameter(math.inf, "rad/s", above=0, help="The highest speed that it aims for.")
     min_speed: float = gl.parameter(0.0, "rad/s", min=0, help="The lowest speed that it aims for.")
@@ -102,7 +104,10 @@ class Controller(gl.Model):
 
     @gl.kernel
     def step(self, time: float, dt: float) -> None:
-        state, quickest = (self.observer, self.mean_torque, self.mean_wind), min(self.response_time, self.averaging_time)
+        state, quickest = (
+            (self.observer, self.mean_torque, self.mean_wind),
+            min(self.response_time, self.averaging_time),
+        )
         self.observer, self.mean_torque, self.mean_wind = gl.integrate(self, state, dt, _STEP_SHARE * quickest)
 
     @gl.kernel

@@ -24,7 +24,9 @@ class CurveSettings(gl.Settings):
     radius: float = gl.parameter(_RADIUS, "m", above=0, help="That the tip speed ratio refers to.")
     swept_area: float = gl.parameter(_AREA, "m^2", above=0)
     density: float = gl.parameter(1.25, "kg/m^3", above=0, help="Of the air, or the water.")
-    tip_speed_ratios: gl.Array = gl.parameter(None, "1", min=0, help="Of the table; or the ends of a polynomial's range.")
+    tip_speed_ratios: gl.Array = gl.parameter(
+        None, "1", min=0, help="Of the table; or the ends of a polynomial's range."
+    )
     cp: gl.Array = gl.parameter(None, "1", max=1, help="The power coefficient at each.")
     polynomial: gl.Array = gl.parameter(None, "1", help="In place of `cp`: coefficients, from the constant term up.")
 
@@ -41,7 +43,9 @@ class CurveSettings(gl.Settings):
         if np.any(np.diff(ratios) <= 0):
             raise gl.InputError("the tip_speed_ratios do not rise", "sort them, and list each once")
         if self.radius != _RADIUS and self.swept_area == _AREA:
-            raise gl.InputError("the curve has a radius of its own but no swept_area", "add it; for an H-rotor it is 2 R H")
+            raise gl.InputError(
+                "the curve has a radius of its own but no swept_area", "add it; for an H-rotor it is 2 R H"
+            )
 
     def built(self) -> CpCurve:
         from gustloom_plugins.vawt import cp_curve  # scipy is slow to load

@@ -32,11 +32,15 @@ class KaimalWind(gl.Model):
 
     def prepare(self) -> None:
         time_scale = (self.length_scale or wind.kaimal_length(self.hub_height)) / max(self.mean_speed, 1e-3)
-        self.samples = wind.kaimal_samples(time_scale, self.duration, round(self.duration / self.sample_time), self.seed)
+        self.samples = wind.kaimal_samples(
+            time_scale, self.duration, round(self.duration / self.sample_time), self.seed
+        )
 
     def close(self) -> None:
         if self.elapsed > 1.001 * self.duration:
-            gl.warn(f"the turbulent wind repeats itself after {self.duration:g} s; raise its duration to that of the run")
+            gl.warn(
+                f"the turbulent wind repeats itself after {self.duration:g} s; raise its duration to that of the run"
+            )
 
     @gl.kernel
     def step(self, time: float, dt: float) -> None:
@@ -71,7 +75,9 @@ class OperatingGust(gl.Model):
 class Mast:
     """Where a wind was measured, and how it is carried to the rotor's height."""
 
-    measurement_height: float | None = gl.parameter(None, "m", above=0, help="Where the wind is given, if not at the hub.")
+    measurement_height: float | None = gl.parameter(
+        None, "m", above=0, help="Where the wind is given, if not at the hub."
+    )
     hub_height: float | None = gl.parameter(None, "m", above=0, help="Of the rotor's middle.")
     shear_exponent: float = gl.parameter(0.2, "1", min=-1, max=1, help="Between the two heights. Assumed.")
 

@@ -48,7 +48,9 @@ def of_converter(stage: gl.StageResult) -> list[Figure]:
         seconds = [Converter(each, second * math.sqrt(each), 1, 1, 1) for each in connections]
         couplings = [converter.in_cascade(Converter(1, own, 1, 1, 1), each).coupling for each in seconds]
         traces.append(line(connections, couplings, f"q₂ = {second}", at))
-        traces.append(dot(converter.best_connection(own, second), converter.best_coupling(own, second), "best", at, False))
+        traces.append(
+            dot(converter.best_connection(own, second), converter.best_coupling(own, second), "best", at, False)
+        )
     title, axis = "In cascade with a second converter (Figure 2)", {"type": "log", "dtick": 1, "exponentformat": "none"}
     return [*figures, figure(title, "connection coefficient", "degree of coupling q", traces, xaxis=axis)]
 
@@ -57,7 +59,10 @@ def of_rotor_converter(stage: gl.StageResult) -> list[Figure]:
     rotor, values, coupling = _settings(stage, "curve"), stage.values, within_range(stage.values["coupling"])
     ratios = np.linspace(0, rotor.highest, 150)
     ratios = ratios[rotor.cp(ratios) > -0.1]
-    on_curve = [line(ratios, rotor.cp(ratios), "curve"), dot(values["tip_speed_ratio"], values["efficiency"], "here", 1)]
+    on_curve = [
+        line(ratios, rotor.cp(ratios), "curve"),
+        dot(values["tip_speed_ratio"], values["efficiency"], "here", 1),
+    ]
     traces = [
         line(*_characteristic(converter.efficiency, coupling), "efficiency"),
         line(*_characteristic(converter.normalised_power, coupling), "normalised power", 1),
@@ -79,7 +84,9 @@ def of_generator_converter(stage: gl.StageResult) -> list[Figure]:
         linear, name = [machine.linearised(speed, torque) for speed in speeds], f"{torque:.4g} N·m"
         circuit = [share(machine.circuit_power(speed, torque), speed * torque) for speed in speeds]
         ratios.append(line(speeds, [each.reduced_force_ratio for each in linear], name, at))
-        efficiencies.append(line(speeds, [share(each.output_power, each.input_force * torque) for each in linear], name, at))
+        efficiencies.append(
+            line(speeds, [share(each.output_power, each.input_force * torque) for each in linear], name, at)
+        )
         efficiencies.append(line(speeds, circuit, f"{name}, circuit", at, "dash", False))
     return [
         figure("Degree of coupling (Figure 12a)", _SPEED, "q", [line(speeds, couplings, "", listed=False)]),
@@ -128,7 +135,9 @@ _OVER_SPEED: tuple[tuple[str, str, tuple[Callable[[Point], float], ...]], ...] =
 
 def of_best_speed(stage: gl.StageResult) -> list[Figure]:
     rotor, machine = _settings(stage, "curve"), _settings(stage, "generator")
-    pairs = [pair for pair in zip(_given(stage, BestSpeed, "wind_speeds"), stage.values["speeds"], strict=True) if pair[0]]
+    pairs = [
+        pair for pair in zip(_given(stage, BestSpeed, "wind_speeds"), stage.values["speeds"], strict=True) if pair[0]
+    ]
     near, wide = np.linspace(0.85, 1.25, 41) * rotor.best_ratio, np.linspace(0, rotor.highest, 90)
     wide = wide[rotor.cp(wide) >= 0]
     torques, powers, currents = [], [], []
