@@ -1,12 +1,16 @@
 # The FMUs that `make fmus` builds into fmus/dist, for FMI 2 and FMI 3. Every component has an entry; a test sees to it.
 # `use` is a component or a workflow, and `with` is as for --set. `test` adds values under which the tests drive it.
 # A component that has no numeric output is listed with `no_scalar_form` and the reason.
+
+# drivetrain
 drivetrain_campbell: {use: drivetrain.campbell}
 drivetrain_fatigue: {use: drivetrain.fatigue, with: {data: {file: ../workflows/wind_steps.csv}}}
 drivetrain_gearbox: {use: drivetrain.gearbox, test: {rotor_torque: 15000, generator_torque: 400, initial_speed: 0.6}}
 drivetrain_modes: {use: drivetrain.modes}
 drivetrain_suspended_mass: {use: drivetrain.suspended_mass, test: {force: -2}}
 drivetrain_two_mass: {use: drivetrain.two_mass, test: {rotor_torque: 300, generator_torque: 100, rotor_speed: 10}}
+
+# em
 em_actuator:
   use: em.actuator
   with: &lid
@@ -23,19 +27,8 @@ em_solve: {use: em.solve, with: *lid}
 em_tabulate: {use: em.tabulate, with: {<<: *lid, positions: [-0.005, 0, 0.005], currents: [0, 1, 2]}}
 em_ucore: {use: em.ucore, test: {current: 2}}
 em_ucore_static: {use: em.ucore_static}
-generator_pmsg_dq: {use: generator.pmsg_dq, test: {speed: 17, torque_demand: 500}}
-signal_constant: {use: signal.constant, test: {value: 3}}
-signal_gain: {use: signal.gain, test: {gain: 2, input: 3}}
-signal_pi: {use: signal.pi, test: {integral_gain: 2, setpoint: 3, measurement: 1}}
-signal_ramp: {use: signal.ramp, test: {time: 0.0025, duration: 0.004}}
-signal_sine: {use: signal.sine, test: {frequency: 30}}
-signal_statistics: {use: signal.statistics, with: {data: {file: ../workflows/wind_steps.csv}}}
-signal_step: {use: signal.step, test: {time: 0.0035}}
-signal_sum: {use: signal.sum, test: {a: 2, b: 3}}
-signal_table: {use: signal.table, with: {data: {file: ../workflows/wind_steps.csv}}}
-vawt_10kw: {use: ../workflows/vawt_10kw.yaml}
-vawt_optimal_torque: {use: vawt.optimal_torque, test: {speed: 12}}
-vawt_rotor: {use: vawt.rotor, test: {wind_speed: 8, speed: 12}}
+
+# fsv
 fsv_band: {use: fsv.band, with: {measurements: {file: ../workflows/fsv_rig.csv, column: [run_2, run_3]}, data: {file: ../workflows/fsv_rig.csv, column: run_1}}}
 fsv_compare: {use: fsv.compare, with: {data: {file: ../workflows/fsv_rig.csv, column: run_2}, reference: {file: ../workflows/fsv_rig.csv, column: run_1}}}
 fsv_correlation: {use: fsv.correlation, with: {data: {file: ../workflows/fsv_rig.csv, column: run_2}, reference: {file: ../workflows/fsv_rig.csv, column: run_1}}}
@@ -46,3 +39,22 @@ fsv_monitor: {use: fsv.monitor, test: {window: 0.004, samples: 32, data: 3, refe
 fsv_pulses: {use: fsv.pulses, test: {angle: 0.002, twist: 0.003, noise: 0.01}}
 fsv_spectrum: {use: fsv.spectrum, with: {data: {file: ../workflows/fsv_rig.csv, column: run_1}}}
 fsv_torque_meter: {use: fsv.torque_meter, with: {stripes: 1, stiffness: 2744, offset: 0, first: {time: [0, 1, 2, 3, 4, 5, 6, 7, 8], values: [0, 5, 0, 5, 0, 5, 0, 5, 0]}, second: {time: [0.01, 1.01, 2.01, 3.01, 4.01, 5.01, 6.01, 7.01, 8.01], values: [0, 5, 0, 5, 0, 5, 0, 5, 0]}}}
+
+# generator
+generator_pmsg_dq: {use: generator.pmsg_dq, test: {speed: 17, torque_demand: 500}}
+
+# signal
+signal_constant: {use: signal.constant, test: {value: 3}}
+signal_gain: {use: signal.gain, test: {gain: 2, input: 3}}
+signal_pi: {use: signal.pi, test: {integral_gain: 2, setpoint: 3, measurement: 1}}
+signal_ramp: {use: signal.ramp, test: {time: 0.0025, duration: 0.004}}
+signal_sine: {use: signal.sine, test: {frequency: 30}}
+signal_statistics: {use: signal.statistics, with: {data: {file: ../workflows/wind_steps.csv}}}
+signal_step: {use: signal.step, test: {time: 0.0035}}
+signal_sum: {use: signal.sum, test: {a: 2, b: 3}}
+signal_table: {use: signal.table, with: {data: {file: ../workflows/wind_steps.csv}}}
+
+# vawt
+vawt_10kw: {use: ../workflows/vawt_10kw.yaml}
+vawt_optimal_torque: {use: vawt.optimal_torque, test: {speed: 12}}
+vawt_rotor: {use: vawt.rotor, test: {wind_speed: 8, speed: 12}}
