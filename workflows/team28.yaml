@@ -6,7 +6,7 @@ description: >-
 
 params:
   stop: 1.72 s
-  step: 1 ms
+  step: 0.5 ms
 
 stages:
   field:

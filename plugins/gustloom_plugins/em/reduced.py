@@ -59,7 +59,7 @@ class Tabulate(Meshed, gl.Task):
                 instant = Instant(domain, np.array([current, *others]), np.array(by_voltage))
                 with failing_plainly():
                     potential = instant.solve(potential)
-                forces[row, column] = device.along(domain.loads(potential))
+                forces[row, column] = device.along(domain.loads(potential, instant.currents(potential)))
                 linkages[row, column] = instant.linkages(potential)[0]
         if currents[0] == 0 and not linkages[:, 0].any() and not forces[:, 0].any():
             currents = np.append(-currents[:0:-1], currents)

@@ -130,9 +130,26 @@ class Domain:
             centres = centres * np.exp(-1j * span * np.rint(np.angle(centres / middle) / span))
         return Cholesky(self.elements, self.unknowns, as_rows(centres))
 
-    def loads(self, potential: Reals) -> Loads:
-        """On the moving body of the whole device. The torque is about the rotor's own centre, or the origin."""
-        device, part = self.device, self.assembly.loads(potential, self.weights)
+    def _loads_as_drawn(self, potential: np.ndarray, currents: np.ndarray, induced: np.ndarray | None) -> Loads:
+        """By the weighted stress tensor, unless what travels is not magnetic.
+
+        The force on a bare conductor is a small difference of large stresses, and J x B gives it far better.
+        """
+        if self._band or any(each.moving and each.material.is_magnetic for each in self.device.regions):
+            if not np.iscomplexobj(potential):
+                return self.assembly.loads(potential, self.weights)
+            parts = (np.ascontiguousarray(part) for part in (potential.real, potential.imag))
+            return Loads(*np.sum([self.assembly.loads(part, self.weights) for part in parts], axis=0).tolist())
+        force, moment = self.conductors.lorentz(potential, induced, currents)
+        shift = (self.pose.position - self.station) * self.device.direction
+        return Loads(force.real, force.imag, moment + (shift.conjugate() * force).imag, 0.0)
+
+    def loads(self, potential: np.ndarray, currents: np.ndarray, induced: np.ndarray | None = None) -> Loads:
+        """On the moving body of the whole device. The torque is about the rotor's own centre, or the origin.
+
+        Complex amplitudes give twice the mean.
+        """
+        device, part = self.device, self._loads_as_drawn(potential, currents, induced)
         force = complex(part.force_x, part.force_y)
         torque = part.torque - (self.pose.offset_x * force.imag - self.pose.offset_y * force.real)
         for line in device.mirrors:

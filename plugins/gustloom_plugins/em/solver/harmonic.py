@@ -50,7 +50,8 @@ class Harmonic:
         x, y = (samples.points - domain.pose[2:]).T * speed * samples.at_points(domain.moves[conductors.sampled])
         # E = -dA/dt + v x B
         self._induction = -1j * pulsation * value - sparse.diags_array(x) @ along_x - sparse.diags_array(y) @ along_y
-        conductivities = np.array([each.conductivity for each in regions])[samples.at_points(domain.regions[conductors.sampled])]
+        sampled = samples.at_points(domain.regions[conductors.sampled])
+        conductivities = np.array([each.conductivity for each in regions])[sampled]
         self._eddies = -value.T @ sparse.diags_array(conductivities * samples.volumes) @ self._induction
         rows, gains = conductors.couplings(by_voltage)
         self._rows, self._middle = np.kron(np.eye(2), rows), np.kron(_TIMES_J, np.diag(pulsation * gains))

@@ -44,8 +44,7 @@ class Solution:
                 device.copies * domain.assembly.coenergy,
             )
         self.voltages = conductors.resistances * self.currents + 2j * np.pi * frequency * self.linkages
-        parts = [domain.loads(np.ascontiguousarray(part)) for part in (self.potential.real, self.potential.imag)]
-        self.loads = Loads(*(share * np.sum(parts, axis=0)).tolist())
+        self.loads = Loads(*(share * each for each in domain.loads(self.potential, self.currents, induced)))
         self.losses = share * conductors.losses(induced, self.currents, len(device.regions))
         self.loss = float(self.losses.sum() + share * conductors.own_resistances @ abs(self.currents) ** 2)
 

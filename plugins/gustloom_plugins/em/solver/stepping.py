@@ -53,12 +53,13 @@ class Stepper:
         domain = self.meshes.at(station)
         potential = instant.solve(guess)
         conductors, currents = domain.conductors, instant.currents(potential)
-        loss = float(conductors.resistances @ currents**2)
+        loss, induced = float(conductors.resistances @ currents**2), None
         if past:
             rate = past.rate * (potential - past.potential)
             loss += conductors.copies * float(rate @ conductors.eddy_load(rate))
+            induced = conductors.induced(rate)
         domain.assembly.reaction_to(potential)
-        energy, loads = conductors.copies * domain.assembly.energy, tuple(domain.loads(potential))
+        energy, loads = conductors.copies * domain.assembly.energy, tuple(domain.loads(potential, currents, induced))
         return State(station, tuple(pose), potential, currents, instant.linkages(potential), loads, energy, loss)
 
     def settle(self, pose: Pose, currents: Reals, before: State | None = None) -> State:
