@@ -1,3 +1,5 @@
+import json
+
 import fmpy
 import numpy as np
 import pytest
@@ -103,8 +105,29 @@ def test_the_stages_that_a_simulation_refers_to_are_run_first():
     gl.export(flow, "m.fmu", **LINUX)
     assert fmpy.simulate_fmu("m.fmu", stop_time=50)["a.y"][-1] == pytest.approx(3)
     flow["stages"]["other"] = flow["stages"]["s"]
-    with pytest.raises(gl.InputError, match="add --stage, one of: level, s, other"):
+    with pytest.raises(gl.InputError, match="add --stage, one of: s, other, level"):
         gl.export(flow, "m.fmu", **LINUX)
+
+
+def test_a_nested_stage_or_one_of_its_models_is_exported_with_values_from_the_cache(write, command, monkeypatch):
+    inner = workflow({"wave": model("signal.constant", value="$twice.mean"), "gain": model("signal.gain", gain="$k")})
+    inner["stages"]["s"]["simulate"]["connect"] = ["wave.value -> gain.input"]
+    inner["stages"]["twice"] = model("signal.statistics", data={"time": [0, 1], "values": ["$k", "3 * $k"]})
+    write(json.dumps(inner | {"params": {"k": 1}}), "inner.yaml")
+    level = model("signal.statistics", data={"time": [0, 1], "values": [2, 4]})
+    write(json.dumps({"stages": {"level": level, "a": model("inner.yaml"), "b": model("inner.yaml", k="$level.mean")}}))
+    assert gl.run("flow.yaml", report=False)["b.s.gain.output"] == 18
+    monkeypatch.setattr("gustloom.workflow.task_stage.TaskStage.run", None)
+
+    def export(stage, file, *more):
+        return command("export", "flow.yaml", "--stage", stage, "-o", file, "--platform", "linux", *more)
+
+    assert [export(*each)[0] for each in (("b.s", "all.fmu"), ("b.s", "all.ssp"), ("b.s.gain", "one.fmu"))] == [0] * 3
+    assert fmpy.simulate_fmu("all.fmu")["gain.output"][-1] == 18
+    assert gl.run("all.ssp", report=False)["system.gain.output"] == 18
+    assert simulate({"m": model("one.fmu", input=5)}).values == {"m.output": 15}
+    assert export("b.s", "all.fmu", "--no-cache")[0] == 1
+    assert "did you mean b.s.gain" in export("b.s.gian", "no.fmu")[1]
 
 
 @pytest.mark.parametrize(

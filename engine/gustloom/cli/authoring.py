@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from gustloom.cli.running import Settings, parse_settings
-from gustloom.cli.terminal import say
+from gustloom.cli.terminal import progress_bar, say
 
 
 def export(
@@ -17,14 +17,19 @@ def export(
     fmi: Annotated[int, typer.Option(metavar="2|3", help="The version of FMI.")] = 2,
     runtime: Annotated[str | None, typer.Option(metavar="R", help="native, worker or pythonfmu.")] = None,
     platforms: Annotated[list[str] | None, typer.Option("--platform", metavar="P", help="Build only these.")] = None,
-    stage: Annotated[str | None, typer.Option(metavar="NAME", help="The stage of a workflow, if in doubt.")] = None,
+    stage: Annotated[str | None, typer.Option(metavar="NAME", help="A workflow's stage, or STAGE.MODEL.")] = None,
+    cache: Annotated[bool, typer.Option(help="Reuse the results of the stages that it refers to.")] = True,
     settings: Settings = None,
 ) -> None:
     """Export a component, or a workflow's simulation, as an FMU; or a simulation as an SSP."""
     from gustloom.exporting.targets import export
 
-    options = {"fmi": fmi, "runtime": runtime, "platforms": platforms or (), "stage": stage}
-    say(f"{output}: {export(target, output, parse_settings(settings), **options)}")  # type: ignore[arg-type]
+    with progress_bar(quiet=False) as progress:
+        made = export(
+            target, output, parse_settings(settings),
+            fmi=fmi, runtime=runtime, platforms=platforms or (), stage=stage, cache=cache, progress=progress,
+        )  # fmt: skip
+    say(f"{output}: {made}")
 
 
 def convert(

@@ -62,7 +62,7 @@ def progress_bar(quiet: bool) -> Iterator[Callable[[str, float], None] | None]:
     with Progress(
         *columns, console=Console(stderr=True), transient=True, refresh_per_second=5, speed_estimate_period=3600
     ) as bar:
-        tasks: dict[str, TaskID] = {"": bar.add_task("checking", total=1)}
+        tasks: dict[str, TaskID] = {"": bar.add_task("preparing", total=1)}
 
         def advance(stage: str, share: float) -> None:
             for name in {"", stage if share >= 1 else ""} & tasks.keys():

@@ -46,25 +46,34 @@ def _given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
+def span_of(simulation: Simulation) -> tuple[float, float, float]:
+    return simulation.start, simulation.stop, simulation.step
+
+
+def package_of_model(simulation: Simulation, model: Participant, name: str) -> Package | None:
+    """One model with the values that its simulation gives it, unless it came from a file."""
+    if not isinstance(definition := model.definition, ModelClass):
+        return None
+    return Package(name, definition.description, definition, model.values, model.variables, span_of(simulation))
+
+
 class System:
     """A series that an input is given is a part too."""
 
     def __init__(self, package: Package) -> None:
         if package.simulation is None:
             raise InputError(f"{package.name} is no simulation", "export a workflow that simulates, or to an .fmu")
-        self._simulation, self._span = package.simulation, package.span
+        self._simulation = package.simulation
         self._names = _names_in(package.simulation)
         self.parts = [self._part(each) for each in package.simulation.models.values()]
         self.wires = [self._wire(each) for each in package.simulation.connections]
         self.keys = self._settings(package.simulation)
 
     def _part(self, model: Participant) -> Part:
-        name, definition, package = self._names[model.name], model.definition, None
-        if isinstance(definition, ModelClass):
-            package = Package(name, definition.description, definition, model.values, model.variables, self._span)
+        name, definition = self._names[model.name], model.definition
         isolate = model.time_limit and {"time_limit": model.time_limit}
         keys = _given(step=model.step, tolerance=definition.variant.tolerance, isolate=isolate)
-        return Part(name, definition, model.values, package, keys)
+        return Part(name, definition, model.values, package_of_model(self._simulation, model, name), keys)
 
     def _end(self, terminal: Terminal) -> tuple[str, Variable, int]:
         return self._names[terminal.model], self._simulation.variable(terminal), terminal.element

@@ -20,10 +20,12 @@ from gustloom.data.text import shown
 from gustloom.errors import InputError, ModelError, Place, describe_exception, listing, suggest
 from gustloom.exporting.package import Options, Package
 from gustloom.exporting.simulation_model import Outer, SimulationModel
+from gustloom.exporting.system import package_of_model, span_of
 from gustloom.master.simulation import Simulation, Terminal
 from gustloom.workflow.binding import Binding
 from gustloom.workflow.document import Item, from_python
 from gustloom.workflow.run import ready_stage
+from gustloom.workflow.runner import Progress
 from gustloom.workflow.scope import Scope, Shared
 from gustloom.workflow.simulate_stage import SimulateStage
 from gustloom.workflow.task_stage import TaskStage
@@ -42,14 +44,19 @@ def export(
     runtime: str | None = None,
     platforms: tuple[str, ...] | list[str] = (),
     stage: str | None = None,
+    cache: bool = True,
+    progress: Progress | None = None,
 ) -> str:
     """Export a component or a workflow to a file, and return a line that says what was made.
 
     `params` are a component's values or a workflow's params. An earlier file stays until the new one is whole.
+
+    `stage` is a stage, `outer.inner` for a nested one, or `stage.model` for one model of a simulation. The stages that
+    it refers to run first, with `cache` and `progress` as in `run`.
     """
     path, options = Path(path), Options(fmi, runtime, tuple(platforms))
     try:
-        with package_of(target, params or {}, stage) as package:
+        with package_of(target, params or {}, stage, progress, cache) as package:
             if path.is_dir() or path.resolve() in {source.resolve() for source in package.sources}:
                 raise InputError(f"{shown(path)} is a folder, or a file that the export reads", "choose another name")
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -69,42 +76,76 @@ def export(
 
 
 @contextmanager
-def package_of(target: Target, params: Mapping[str, Any], stage: str | None = None) -> Iterator[Package]:
-    is_file = isinstance(target, str | os.PathLike) and Path(target).suffix.lower() in (".yaml", ".yml", ".json")
-    if not (is_file or isinstance(target, Mapping)):
+def package_of(
+    target: Target,
+    params: Mapping[str, Any],
+    stage: str | None = None,
+    progress: Progress | None = None,
+    cache: bool = True,
+) -> Iterator[Package]:
+    if not (isinstance(target, Mapping) or (isinstance(target, str | os.PathLike) and _is_workflow(Path(target)))):
+        if stage is not None:
+            raise InputError(f"{target} is no workflow, so it has no stage {stage}", "leave out --stage")
         yield _component(target, params)
         return
     assert not isinstance(target, type)
-    with ready_stage(target, params, lambda workflow: _choose(workflow, stage)) as (workflow, chosen):
-        name = workflow.file.stem if workflow.file else "workflow"
-        if isinstance(chosen, TaskStage):
-            package = _bound(chosen.binding)
+    model = None
+
+    def choose(workflow: Workflow) -> list[str]:
+        nonlocal model
+        chosen, model = _choose(workflow, stage)
+        return chosen.split(".")
+
+    with ready_stage(target, params, choose, progress, cache) as (workflow, ready):
+        if isinstance(ready, TaskStage):
+            package = _bound(ready.binding)
         else:
-            assert isinstance(chosen, SimulateStage)
-            model, simulation = _simulation_model(name, chosen), chosen.simulation
-            description = f"{workflow.title}\n\n{workflow.description}".strip()
-            package = Package(
-                name, description, model, {}, model.variables({}), (simulation.start, simulation.stop, simulation.step)
-            )
-            package.simulation = simulation
+            assert isinstance(ready, SimulateStage)
+            package = _one_model(ready.simulation, model) if model else _whole_simulation(workflow, ready)
         package.sources = list(workflow.scope.shared.inputs)
         yield package
 
 
-def _choose(workflow: Workflow, wanted: str | None) -> str:
-    """The stage that is named, or else the one simulation that exposes something, or the only one there is."""
-    simulations = {name: each for name, each in workflow.stages.items() if isinstance(each, SimulateStage)}
-    exportable = [name for name, each in workflow.stages.items() if isinstance(each, SimulateStage | TaskStage)]
+def _is_workflow(path: Path) -> bool:
+    return path.suffix.lower() in (".yaml", ".yml", ".json")
+
+
+def _exportable(workflow: Workflow, prefix: str = "") -> Iterator[tuple[str, SimulateStage | TaskStage]]:
+    for name, stage in workflow.stages.items():
+        if isinstance(stage, Workflow):
+            yield from _exportable(stage, f"{prefix}{name}.")
+        elif isinstance(stage, SimulateStage | TaskStage):
+            yield prefix + name, stage
+
+
+def _choose(workflow: Workflow, wanted: str | None) -> tuple[str, str | None]:
+    """The stage and perhaps the model that is named, or else the one simulation that exposes something, or is there."""
+    stages = dict(_exportable(workflow))
+    simulations = {name: each for name, each in stages.items() if isinstance(each, SimulateStage)}
     if wanted is not None:
-        if wanted not in exportable:
-            raise InputError(f"{wanted} is no simulation or task", suggest(wanted, exportable, "those there are"))
-        return wanted
-    candidates = [name for name, each in simulations.items() if each.exposes] or list(simulations) or exportable
+        choices: dict[str, tuple[str, str | None]] = {name: (name, None) for name in stages}
+        choices |= {f"{name}.{model}": (name, model) for name, each in simulations.items() for model in each.bindings}
+        if wanted not in choices:
+            raise InputError(f"{wanted} is no simulation, model or task", suggest(wanted, choices, "those there are"))
+        return choices[wanted]
+    candidates = [name for name, each in simulations.items() if each.exposes] or list(simulations) or list(stages)
     if len(candidates) != 1:
-        raise InputError(
-            f"it is unclear which stage of {workflow.title} to export", f"add --stage, one of: {listing(exportable)}"
-        )
-    return candidates[0]
+        fix = f"add --stage, one of: {listing([*simulations, *(name for name in stages if name not in simulations)])}"
+        raise InputError(f"it is unclear which stage of {workflow.title} to export", fix)
+    return candidates[0], None
+
+
+def _whole_simulation(workflow: Workflow, stage: SimulateStage) -> Package:
+    name, simulation = workflow.file.stem if workflow.file else "workflow", stage.simulation
+    model, description = _simulation_model(name, stage), f"{workflow.title}\n\n{workflow.description}".strip()
+    return Package(name, description, model, {}, model.variables({}), span_of(simulation), simulation=simulation)
+
+
+def _one_model(simulation: Simulation, name: str) -> Package:
+    model = simulation.models[name]
+    if not (package := package_of_model(simulation, model, name)):
+        raise InputError(f"{name} is a file already", f"use {model.definition.name} as it is")
+    return package
 
 
 def _component(target: Any, params: Mapping[str, Any]) -> Package:

@@ -145,23 +145,32 @@ def _executor(jobs: int, scheduler: str | None) -> Executor | None:
 
 @contextmanager
 def ready_stage(
-    source: Source, params: Mapping[str, Any], choose: Callable[[Workflow], str]
+    source: Source,
+    params: Mapping[str, Any],
+    choose: Callable[[Workflow], list[str]],
+    progress: Progress | None = None,
+    cache: bool = True,
 ) -> Iterator[tuple[Workflow, Stage]]:
-    """The stage that `choose` names, with every value that it refers to. Only the stages that give those are run."""
-    workflow = _read(source, params)
-    name = choose(workflow)
-    needed, waiting = set(), [name]
-    while waiting:
-        waiting += [need for need in workflow.needs[waiting.pop()] if need not in needed]
-        needed.update(waiting)
-    with tempfile.TemporaryDirectory() as folder:
-        result, stage = Result(Path(folder)), workflow.stages[name]
-        workflow.stages = {other: each for other, each in workflow.stages.items() if other in needed}
-        try:
-            Runner(result, None, Dispatcher(Runner)).run_nested(workflow, "")
-        except StageFailed as error:
-            raise ModelError(str(error)) from None
-        yield workflow, workflow.read_again(name) if needed else stage
+    """The stage that `choose` leads to, with every value that it refers to, and the workflow that holds it.
+
+    `choose` gives a name for each level of nesting. Only the stages that give those values are run.
+    """
+    outermost = _read(source, params)
+    stage: Stage = outermost
+    with tempfile.TemporaryDirectory() as folder, one_run():
+        runner, prefix = Runner(Result(Path(folder)), progress, Dispatcher(Runner, Cache() if cache else None)), ""
+        for name in choose(outermost):
+            assert isinstance(stage, Workflow)
+            workflow, stage = stage, stage.stages[name]
+            if needed := workflow.all_needs(name):
+                workflow.stages = {other: each for other, each in workflow.stages.items() if other in needed}
+                try:
+                    runner.run_nested(workflow, prefix)
+                except StageFailed as error:
+                    raise ModelError(str(error)) from None
+                stage = workflow.read_again(name)
+            prefix += f"{name}."
+        yield workflow, stage
 
 
 def _read(source: Source, params: Mapping[str, Any]) -> Workflow:

@@ -108,6 +108,14 @@ class Workflow(Stage):
         stages = (reference.partition(".")[0] for reference, _ in references_in(item) if "." in reference)
         return list(dict.fromkeys(stage for stage in stages if stage in self._items))
 
+    def all_needs(self, name: str) -> set[str]:
+        """The stages that this one refers to, directly or through others."""
+        needed, waiting = set[str](), [name]
+        while waiting:
+            waiting += [need for need in self.needs[waiting.pop()] if need not in needed]
+            needed.update(waiting)
+        return needed
+
     def _check_names(self) -> None:
         by_case: dict[str, str] = {}
         for name, item in self._items.items():
