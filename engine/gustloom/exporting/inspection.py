@@ -13,6 +13,7 @@ import numpy as np
 from gustloom.component.fields import declared_in
 from gustloom.component.variables import Kind, Role, Variable
 from gustloom.native.sources import names_in, python_function
+from gustloom.workflow.transcript import overheard
 
 Initial = Literal["exact", "approx", "calculated"]
 
@@ -63,11 +64,11 @@ def initial_kinds(owner: Any, values: Mapping[str, Any], variables: Mapping[str,
         for at, name in enumerate(reals)
     }
     model = owner(**{**values, **{name: value.tolist() for name, value in marked.items()}})
-    with contextlib.suppress(Exception):  # what it has not overwritten by then is judged by its code
+    # These values are not the user's, so it may warn or fail. What it has not overwritten is judged by its code.
+    with overheard(shown=False), contextlib.closing(model), contextlib.suppress(Exception):
         model.prepare()
         for method in ("start", "update"):
             getattr(model, method, lambda time: None)(0.0)
-    model.close()
 
     def kind(name: str) -> Initial:
         if name in marked:
