@@ -21,7 +21,8 @@ def main() -> None:
         for name, entry in catalog().items():
             for version in () if "no_scalar_form" in entry else (2, 3):
                 path = Path("dist", f"fmi{version}", f"{name}.fmu")
-                print(f"{path}: {gl.export(entry['use'], path, entry.get('with'), fmi=version)}")
+                made = gl.export(entry["use"], path, entry.get("with"), fmi=version, stage=entry.get("stage"))
+                print(f"{path}: {made}")
 
 
 if __name__ == "__main__":
