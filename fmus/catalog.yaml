@@ -44,6 +44,7 @@ fsv_torque_meter: {use: fsv.torque_meter, with: {stripes: 1, stiffness: 2744, of
 generator_pmsg_dq: {use: generator.pmsg_dq, test: {speed: 17, torque_demand: 500}}
 
 # signal
+signal_calculate: {use: signal.calculate, with: {formula: 2}}
 signal_constant: {use: signal.constant, test: {value: 3}}
 signal_gain: {use: signal.gain, test: {gain: 2, input: 3}}
 signal_pi: {use: signal.pi, test: {integral_gain: 2, setpoint: 3, measurement: 1}}

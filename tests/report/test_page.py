@@ -63,3 +63,32 @@ def test_plugins_add_figures(plugin):
     first, second = figures_in(page_of(result))
     assert first["data"][0]["y"] == [4]
     assert second["data"] == [{"y": [1, None], "name": "</script>"}]
+
+
+def test_large_values_are_tables_and_files_are_linked():
+    class Lister(gl.Task):
+        few: gl.Array = gl.output()
+        many: gl.Array = gl.output("Hz")
+        masses: dict = gl.output("kg")
+        columns: dict = gl.output()
+        parts: dict = gl.output()
+        sheet: bytes = gl.attachment(".txt")
+
+        def run(self):
+            self.few, self.many, self.sheet = np.ones(2), np.arange(500.0), b"x"
+            self.masses = {f"part {at}": at / 3 for at in range(5)}
+            self.columns = {"angle": [1 / 3, 2 / 3, 1.0], "force": [4 / 3, 5 / 3]}
+            self.parts = {"rotor": {"mass": 1 / 3, "cost": 2 / 3}, "stator": {"cost": 4 / 3}}
+
+    page = page_of(gl.run({"stages": {"t": {"use": Lister}}}))
+
+    def rows(name):
+        found = page.xpath(f"//details[starts-with(summary, '{name}')]//tr")
+        return [[cell.text_content() for cell in row] for row in found]
+
+    assert page.xpath("//div[@class='values']//span/text()") == ["few", "[1, 1]"]
+    assert page.xpath("//details[@class='grid' and not(@open)]/summary/text()") == ["many (Hz): 500 values"]
+    assert rows("masses (kg)")[3] == ["part 3", "1"]
+    assert rows("columns")[::3] == [["", "angle", "force"], ["3", "1", ""]]
+    assert rows("parts")[::2] == [["", "mass", "cost"], ["stator", "", "1.33333"]]
+    assert page.xpath("//a/@href") == ["t.sheet.txt"]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gustloom.cli.terminal import progress_bar, say, say_table
+from gustloom.cli.terminal import progress_bar, say, say_findings, say_table
 from gustloom.errors import InputError, Place, Problem, log
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def check(workflow: WorkflowPath, settings: Settings = None) -> None:
 def _tell(result: Result, quiet: bool) -> None:
     from gustloom.data.text import shown
     from gustloom.report.page import REPORT
-    from gustloom.report.wording import coupling, quantity, study, wanted
+    from gustloom.report.wording import brief, coupling, quantity, study, wanted
 
     for stage in () if quiet else result.stages.values():
         stats, is_nest = stage.stats, stage.kind == "workflow"
@@ -106,13 +106,15 @@ def _tell(result: Result, quiet: bool) -> None:
         if "why" in stats and stats["scheme"] != "iterative" and "roll" in stats["why"]:
             say(f"  not iterated: {stats['why']}")
         values = [] if is_nest else [(name, value) for name, value in stage.values.items() if value is not None]
-        say_table((name, quantity(value, stage.units.get(name, ""))) for name, value in values[:_MOST_VALUES])
+        say_table((name, brief(value, stage.units.get(name, ""))) for name, value in values[:_MOST_VALUES])
         if len(values) > _MOST_VALUES:
             say(f"  and {len(values) - _MOST_VALUES} more, in summary.json")
     for each in result.expectations:
         line = f"{each['name']} is {quantity(each['value'], each['unit'])}; expected {wanted(each)}"
         if not (quiet and each["passed"]):
             say(f"{'met' if each['passed'] else 'MISSED'}: {line}", error=not each["passed"])
+    if not quiet:
+        say_findings(result.findings)
     if result.error:
         say(f"failed: {result.error}", error=True)
     if not quiet:

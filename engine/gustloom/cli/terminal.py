@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import logging
 import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from gustloom.errors import log
 
@@ -20,6 +23,20 @@ def say_table(rows: Iterable[Sequence[str]], indent: str = "  ") -> None:
     widths = [min(max(map(len, column)), 44) for column in zip(*rows, strict=True)]
     for row in rows:
         say(indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True) if width).rstrip())
+
+
+def say_findings(findings: Sequence[dict[str, Any]]) -> None:
+    """They come last, where the eye is when a run ends."""
+    width = min(shutil.get_terminal_size().columns, 100)
+    for finding in findings:
+        say()
+        if "table" in finding:
+            say_table([cell.replace("\u00a0", " ") for cell in row] for row in finding["table"])
+        else:
+            text = textwrap.fill(finding.get("text", finding.get("heading", "")), width, break_on_hyphens=False)
+            say(text.replace("\u00a0", " "))
+    if findings:
+        say()
 
 
 class _Messages(logging.Handler):

@@ -222,7 +222,9 @@ def _fault(owner: Any, variable: Variable, declared: Declared) -> str | None:
         return "it depends directly on an input, so the class needs an `update` method that sets it"
     if variable.derivative_of:
         return _derivative_fault(variable, others.get(variable.derivative_of))
-    has_number = variable.role is Role.PARAMETER and None not in variable.shape and isinstance(variable.default, int | float)
+    has_number = (
+        variable.role is Role.PARAMETER and None not in variable.shape and isinstance(variable.default, int | float)
+    )
     if has_number and not variable.bounds.admit(variable.default):
         return f"its default must be {variable.bounds}"
     return None

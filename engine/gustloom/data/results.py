@@ -44,6 +44,8 @@ class StageResult:
     varied: list[str] = field(default_factory=list)  # the params of a sweep or an optimisation
     columns: list[str] = field(default_factory=list)  # those of a sweep's table that are series
     axis: str | None = None  # the param that they run over, in place of the case's number
+    description: str = ""
+    findings: list[dict[str, Any]] = field(default_factory=list)  # those of a nested workflow
     _outlines: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
     _course: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)  # of the steps, for the report
 
@@ -86,6 +88,7 @@ class Result:
     description: str = ""
     status: str = "ok"  # or "failed": a stage failed, or an expectation was missed
     error: str | None = None
+    findings: list[dict[str, Any]] = field(default_factory=list)  # each a `text`, a `heading` or a `table`
     stages: dict[str, StageResult] = field(default_factory=dict)
     expectations: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

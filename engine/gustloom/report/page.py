@@ -11,6 +11,7 @@ import jinja2
 from gustloom.data.results import Result, StageResult
 from gustloom.report import plots, studies, wording
 from gustloom.report.graph import Box, Drawing, draw
+from gustloom.report.grids import grid_of
 
 REPORT = "report.html"
 _MOST_VALUES = 300
@@ -39,11 +40,15 @@ def _section(result: Result, stage: StageResult) -> dict[str, Any]:
     cases = studies.rows_of(stage)
     from_plugins = plots.from_plugins(stage) if stage.status == "ok" else []
     given = [(name, value) for name, value in stage.values.items() if value is not None]
+    shown = [] if is_nest or "points" in stage.stats else given[:_MOST_VALUES]
+    grids = {name: grid for name, value in shown if (grid := grid_of(value))}
     return {
         "stage": stage,
         "graph": _stage_graph(result, f"{stage.name}.") if is_nest else _model_graph(stage),
-        "rows": [] if is_nest or "points" in stage.stats else given[:_MOST_VALUES],
-        "given": len(given),
+        "rows": [(name, value) for name, value in shown if name not in grids and value not in ([], {})],
+        "files": [*stage.attachments.values(), *stage.series_files.values()] if stage.status == "ok" else [],
+        "grids": grids,
+        "is_cut": 0 < len(shown) < len(given),
         "unplotted": len(stage.values) - len(stage._outlines) if stage.models and stage.table_file else 0,
         "table": studies.table_of(stage, cases),
         "figures": plots.histories(stage, from_plugins) + studies.figures_of(stage, cases) + from_plugins,

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import json
+import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from gustloom.errors import shorten
 
 _OF_CASES = {"cached_cases": "from the cache", "failed_cases": "failed"}
+_RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
 def quantity(value: Any, unit: str = "") -> str:
@@ -21,6 +24,41 @@ def quantity(value: Any, unit: str = "") -> str:
     else:
         text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     return shorten(text, 300) if unit in ("", "1") else f"{shorten(text, 300)} {unit}"
+
+
+def brief(value: Any, unit: str = "") -> str:
+    """As `quantity`, but a mapping or a list that would overflow a line gives only its size."""
+    text = quantity(value, unit)
+    if isinstance(value, dict | list) and len(text) > 110:
+        return f"{len(value):,} {'entry' if len(value) == 1 else 'entries'}, in summary.json"
+    return text
+
+
+def rounded(value: Any, digits: int, signed: bool = False) -> str:
+    """A value as prose gives it: a real to so many significant digits, and a count in full."""
+    sign = "+" if signed and value != 0 else ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:{sign},}"
+    if isinstance(value, list):
+        return ", ".join(rounded(each, digits, signed) for each in value)
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {rounded(each, digits, signed)}" for name, each in value.items())
+    if not isinstance(value, float):
+        return quantity(value)
+    if value == 0 or not math.isfinite(value):
+        return f"{value + 0.0:g}"
+    mantissa, _, exponent = f"{value:{sign}.{digits - 1}e}".partition("e")
+    if not -4 <= int(exponent) < 7:
+        return f"{mantissa}e{int(exponent)}"
+    return f"{float(f'{mantissa}e{exponent}'):{sign},.{max(digits - 1 - int(exponent), 0)}f}"
+
+
+def typeset(unit: str) -> str:
+    """`kg*m^2` as `kg·m²`."""
+    raised = re.sub(r"\^(-?\d+)(?![\d.])", lambda match: match[1].translate(_RAISED), unit.replace("**", "^"))
+    return re.sub(r"\bdeg([CF])\b", r"°\1", raised).replace("*", "·")
 
 
 def wanted(expectation: Mapping[str, Any]) -> str:

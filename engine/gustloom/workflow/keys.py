@@ -192,11 +192,20 @@ STAGE = {
     "guess": Key("Values that start a cycle of references.", _by_name({})),
     "loop": Key("How the cycle that this stage is in iterates.", schema_of(LOOP)),
     "cache": Key("False for a stage that must run every time.", _one_of(True, False)),
+    "description": Key("Words under the stage's heading in the report; {stage.value} gives a value.", _TEXT),
+}
+FINDING = {
+    "heading": Key("A heading over what follows.", _TEXT),
+    "table": Key("A list of rows; the first heads the columns.", {"type": "array", "items": {"type": "array"}}),
 }
 WORKFLOW = {
     "format": Key("The version of the file format.", {"const": FORMAT}),
     "name": Key("The title of the report.", {"type": ["string", "number"]}),
     "description": Key("A few words for the report.", _TEXT),
+    "findings": Key(
+        "The paragraphs and tables that open the report; {stage.value} gives a value.",
+        _list_of(_TEXT, schema_of(FINDING)),
+    ),
     "params": Key("Values that $name refers to, and --set replaces.", _by_name({})),
     "stages": Key("The stages, by name.", _by_name(schema_of(STAGE)), required=True),
     "expect": Key("Limits on values, as stage.value.", _by_name(schema_of(EXPECTATION))),

@@ -68,7 +68,11 @@ class Runner:
         finally:
             for verdict in () if self._is_case else workflow.expectations():
                 result.expectations.append(verdict | {"name": prefix + verdict["name"]})
+            for name, text in () if self._is_case else workflow.descriptions().items():
+                result.stages[prefix + name].description = text
         workflow.scope.raise_problems()
+        if not self._is_case:
+            (result.stages[prefix[:-1]] if prefix else result).findings = workflow.findings()
 
     def _side_by_side(self, workflow: Workflow, jobs: dict[tuple[str, ...], Callable[[], None]]) -> None:
         """After a failure, the stages under way finish, and no other starts."""

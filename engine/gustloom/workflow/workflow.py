@@ -17,6 +17,7 @@ from gustloom.workflow import keys
 from gustloom.workflow.binding import plain
 from gustloom.workflow.document import Item, from_python, read_document
 from gustloom.workflow.expect import judge
+from gustloom.workflow.findings import Writer
 from gustloom.workflow.loops import Loop, arrange
 from gustloom.workflow.optimize_stage import OptimizeStage
 from gustloom.workflow.scope import AlreadyReported, Offer, Scope, Shared, references_in
@@ -29,7 +30,7 @@ from gustloom.workflow.task_stage import TaskStage
 MOST_NESTED = 16
 MOST_STAGES = 10_000
 _KINDS = ("simulate", "sweep", "optimize")
-_HOW_RUN = ("guess", "loop", "cache")  # keys that have no bearing on what one run of a stage gives
+_HOW_RUN = ("guess", "loop", "cache", "description")  # keys with no bearing on what one run of a stage gives
 _YAML = (".yaml", ".yml", ".json")
 
 
@@ -60,6 +61,7 @@ class Workflow(Stage):
         self.title = self._words(given.get("name")) or (self.file.stem if self.file else "workflow")
         self.description = self._words(given.get("description"))
         self._items = scope.named(given.get("stages"), "stage")
+        self._findings, self._descriptions = given.get("findings"), self._take_descriptions()
         if "stages" in given and not given["stages"].value:
             scope.report(
                 given["stages"], "there are no stages", "add one, with `use`, `simulate`, `sweep` or `optimize`"
@@ -78,12 +80,23 @@ class Workflow(Stage):
                 self._add_stage(group)
         self._expected = scope.mapping(given.get("expect"), "expect")
         self.expectations()
+        self.findings(has_run=False)
+        self.descriptions(has_run=False)
         self.offers = self._all_offers()
 
     def _add_stage(self, name: str) -> None:
         with self.scope.at(self._items[name]):
             self.stages[name] = read_stage(self.scope, name, self._items[name])
             self.scope.stages[name] = self.stages[name].offers
+
+    def _take_descriptions(self) -> dict[str, Item]:
+        """They leave their stages, since what they refer to must not order the run."""
+        taken = {}
+        for name, item in self._items.items():
+            if isinstance(item.value, dict) and "description" in item.value:
+                rest = dict(item.value)
+                taken[name], self._items[name] = rest.pop("description"), replace(item, value=rest)
+        return taken
 
     def _words(self, item: Item | None) -> str:
         return "" if item is None or item.value is None else item.written or str(item.plain())
@@ -144,6 +157,13 @@ class Workflow(Stage):
             with self.scope.at(item):
                 verdicts.append(judge(self.scope, reference, item))
         return [verdict for verdict in verdicts if verdict]
+
+    def findings(self, has_run: bool = True) -> list[dict[str, Any]]:
+        return Writer(self.scope, has_run).findings(self._findings)
+
+    def descriptions(self, has_run: bool = True) -> dict[str, str]:
+        writer = Writer(self.scope, has_run)
+        return {name: "\n".join(writer.paragraphs(item)) for name, item in self._descriptions.items()}
 
     def params(self) -> dict[str, Any]:
         def known(value: Any) -> Any:

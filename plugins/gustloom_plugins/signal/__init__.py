@@ -14,5 +14,6 @@ def gustloom_components() -> dict[str, str]:
         "signal.gain": f"{__name__}.components:Gain",
         "signal.sum": f"{__name__}.components:Sum",
         "signal.pi": f"{__name__}.components:ProportionalIntegral",
+        "signal.calculate": f"{__name__}.components:Calculate",
         "signal.statistics": f"{__name__}.components:Statistics",
     }

@@ -142,6 +142,16 @@ class ProportionalIntegral(gl.Model):
         self.output = min(max(wanted, self.min), self.max)
 
 
+class Calculate(gl.Task):
+    """Gives a name to some arithmetic on other stages' values, for `expect`, `collect` and further stages."""
+
+    formula: float = gl.parameter(help="Arithmetic with units, such as $two_way.gap / $one_way.gap - 1.")
+    value: float = gl.output(like="formula", help="What it comes to, in SI units.")
+
+    def run(self) -> None:
+        self.value = self.formula
+
+
 class Statistics(gl.Task):
     """The count, first, last, mean, min, max and rms of a series' samples, in its unit."""
 
