@@ -33,6 +33,7 @@ class CrossSection(gl.Task):
     probes: gl.Array = gl.output("m", shape=(None, 2), help="Where generator.field_check needs the flux density.")
     d_axis_angle: float = gl.output("rad", help="The rotor's angle at which a north pole lies on phase a's axis.")
     pole_pairs: int = gl.output()
+    sectors: int = gl.output(help="How many copies of the geometry make the circle.")
     drawing: bytes = gl.attachment(".svg")
 
     def run(self) -> None:
@@ -57,6 +58,7 @@ class CrossSection(gl.Task):
             "boundaries": [] if self.full_circle else [{"kind": "antiperiodic", "angles": [0.0, angle]}],
             "band": [bore - 2 * gap / 3, bore - gap / 3],
         }
+        self.sectors = 2 * machine.pole_pairs // poles
         self.probes = np.array([(at.real, at.imag) for neck in necks_of(machine) for at in neck.points])
         self.d_axis_angle, self.pole_pairs, self.drawing = d_axis_angle(machine), machine.pole_pairs, svg_of(machine)
 
