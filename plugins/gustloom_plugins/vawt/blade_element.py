@@ -159,17 +159,20 @@ def resolved_loads(piece: Slice, flow: Passing, lift: float, profile_drag: float
     return Loads(forward * piece.radius, inward * sine - forward * cosine, -inward * cosine - forward * sine)
 
 
-def attitude(piece: Slice, flow: Passing, levels: Levels, log_scale: float) -> tuple[float, float]:
-    """The level in the tables, and the flow's angle. `log_scale` is ln Re at a speed and a chord of 1."""
-    level = piece.first_level + table_position(levels, log_scale + piece.log_chord + branchless.log(flow.relative))
-    return level, branchless.atan2(flow.across, flow.along)
+def angle_of(flow: Passing) -> float:
+    return branchless.atan2(flow.across, flow.along)
+
+
+def level_of(piece: Slice, flow: Passing, levels: Levels, log_scale: float) -> float:
+    """The place of the flow's Reynolds number in the tables. `log_scale` is ln Re at a speed and a chord of 1."""
+    return piece.first_level + table_position(levels, log_scale + piece.log_chord + branchless.log(flow.relative))
 
 
 def element_loads(
     rotor: Blades, piece: Slice, wind: float, speed: float, sine: float, cosine: float, log_scale: float
 ) -> Loads:
     flow = passing_flow(piece, wind, speed, sine, cosine)
-    level, angle = attitude(piece, flow, levels_of(rotor), log_scale)
+    level, angle = level_of(piece, flow, levels_of(rotor), log_scale), angle_of(flow)
     if rotor.dynamic_stall:
         lift, drag = delayed_stall(rotor, piece, level, angle, pitch_rate(piece, flow, speed))
     else:

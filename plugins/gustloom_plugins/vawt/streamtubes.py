@@ -17,7 +17,7 @@ from gustloom_plugins.vawt.blade_element import Array, Blades, Cell, Levels, Loa
 TOLERANCE = 1e-5  # of the induction factor
 MOST_PASSES, SECANT_PASSES = 40, 12
 MOST_TUBES = 360
-_LANES = 8  # copies of the last tube fill the columns up to a multiple of this, which vectors take whole
+_LANES = 4  # copies of the last tube fill the columns up to a multiple of this, which vectors take whole
 # Where each column starts in `Streamtubes.search`.
 SEARCH_SIZE = 22 * MOST_TUBES
 (
@@ -38,35 +38,40 @@ def momentum_thrust(induction: float) -> float:
     return 4 * induction * (1 - induction * min(1.0, (5 - 3 * induction) / 4))
 
 
-def _meet_blades(
-    search: Array, tubes: int, piece: Slice, levels: Levels, speed: float, side: float, log_scale: float
-) -> None:
-    for tube in range(tubes):
-        wind = search[INFLOW + tube] * (1 - search[INDUCTION + tube])
-        flow = blade_element.passing_flow(piece, wind, speed, side * search[SINE + tube], search[COSINE + tube])
-        search[ALONG + tube], search[ACROSS + tube], search[RELATIVE + tube] = flow
-        level, angle = blade_element.attitude(piece, flow, levels, log_scale)
-        search[LEVEL + tube], search[ANGLE + tube] = level, angle
-        search[START + tube], search[PART + tube], search[SHARE + tube] = blade_element.cell_of(level, angle)
-
-
 def _flow_in(search: Array, tube: int) -> Passing:
     return Passing(search[ALONG + tube], search[ACROSS + tube], search[RELATIVE + tube])
 
 
-def _read_polars(rotor: Streamtubes, tubes: int, piece: Slice, speed: float, passes: int) -> None:
-    search, polars, is_dynamic = rotor.search, rotor.polars, rotor.dynamic_stall
+def _meet_blades(search: Array, tubes: int, piece: Slice, speed: float, side: float) -> None:
     for tube in range(tubes):
-        if passes > 1 and search[INDUCTION + tube] == search[LAST_INDUCTION + tube]:
-            continue
-        if is_dynamic:
+        wind = search[INFLOW + tube] * (1 - search[INDUCTION + tube])
+        flow = blade_element.passing_flow(piece, wind, speed, side * search[SINE + tube], search[COSINE + tube])
+        search[ALONG + tube], search[ACROSS + tube], search[RELATIVE + tube] = flow
+
+
+def _find_cells(search: Array, tubes: int, piece: Slice, levels: Levels, log_scale: float) -> None:
+    for tube in range(tubes):
+        search[ANGLE + tube] = blade_element.angle_of(_flow_in(search, tube))
+    for tube in range(tubes):
+        search[LEVEL + tube] = blade_element.level_of(piece, _flow_in(search, tube), levels, log_scale)
+    for tube in range(tubes):
+        cell = blade_element.cell_of(search[LEVEL + tube], search[ANGLE + tube])
+        search[START + tube], search[PART + tube], search[SHARE + tube] = cell
+
+
+def _read_polars(search: Array, tubes: int, polars: Array) -> None:
+    for tube in range(tubes):
+        cell = Cell(search[START + tube], search[PART + tube], search[SHARE + tube])
+        search[LIFT + tube], search[DRAG + tube] = blade_element.interpolate(polars, cell)
+
+
+def _delay_stall(rotor: Streamtubes, tubes: int, piece: Slice, speed: float, passes: int) -> None:
+    search = rotor.search
+    for tube in range(tubes):
+        if passes == 0 or search[INDUCTION + tube] != search[LAST_INDUCTION + tube]:
             rate = blade_element.pitch_rate(piece, _flow_in(search, tube), speed)
             found = blade_element.delayed_stall(rotor, piece, search[LEVEL + tube], search[ANGLE + tube], rate)
-        else:
-            found = blade_element.interpolate(
-                polars, Cell(search[START + tube], search[PART + tube], search[SHARE + tube])
-            )
-        search[LIFT + tube], search[DRAG + tube] = found
+            search[LIFT + tube], search[DRAG + tube] = found
 
 
 def _padded(tubes: int) -> int:
@@ -122,8 +127,12 @@ def balance(rotor: Streamtubes, piece: Slice, speed: float, side: float, log_sca
     search, tubes, levels = rotor.search, _padded(rotor.tubes), blade_element.levels_of(rotor)
     solidity = rotor.blades * piece.chord / (math.tau * piece.radius * piece.upright)
     for passes in range(MOST_PASSES):
-        _meet_blades(search, tubes, piece, levels, speed, side, log_scale)
-        _read_polars(rotor, tubes, piece, speed, passes)
+        _meet_blades(search, tubes, piece, speed, side)
+        _find_cells(search, tubes, piece, levels, log_scale)
+        if rotor.dynamic_stall:
+            _delay_stall(rotor, tubes, piece, speed, passes)
+        else:
+            _read_polars(search, tubes, rotor.polars)
         if not _improve(search, tubes, piece, solidity, side, passes):
             return
 
