@@ -12,17 +12,18 @@ from typing import Protocol
 import numpy as np
 
 from gustloom_plugins.vawt import blade_element
-from gustloom_plugins.vawt.blade_element import Array, Blades, Cell, Levels, Loads, Passing, Slice, added
+from gustloom_plugins.vawt.blade_element import Array, Blades, Cell, Levels, Loads, Passing, Slice, added, between
 
 TOLERANCE = 1e-5  # of the induction factor
+LAST_STEP = 5e-4  # one so short needs no further pass: the loads follow it along their secant
 MOST_PASSES, SECANT_PASSES = 40, 12
 MOST_TUBES = 360
 _LANES = 4  # copies of the last tube fill the columns up to a multiple of this, which vectors take whole
 # Where each column starts in `Streamtubes.search`.
-SEARCH_SIZE = 22 * MOST_TUBES
+SEARCH_SIZE = 24 * MOST_TUBES
 (
     SINE, COSINE, INFLOW, INDUCTION, LAST_INDUCTION, LAST_RESIDUAL, COMPLIANCE, LOW, HIGH, BELOW, TORQUE, THRUST,
-    ALONG, ACROSS, RELATIVE, LEVEL, ANGLE, START, PART, SHARE, LIFT, DRAG,
+    LAST_TORQUE, LAST_THRUST, ALONG, ACROSS, RELATIVE, LEVEL, ANGLE, START, PART, SHARE, LIFT, DRAG,
 ) = range(0, SEARCH_SIZE, MOST_TUBES)  # fmt: skip
 # The bracket starts beyond the limits of -1 and 1, so that halving it tries the limit itself.
 UNBRACKETED = 3.0
@@ -96,15 +97,15 @@ def _improve(search: Array, tubes: int, piece: Slice, solidity: float, side: flo
         secant = induction - residual * compliance
         is_good = (low <= secant) & (secant <= high) & ((passes < SECANT_PASSES) | (induction == last))
         chosen = min(max(secant if is_good else (low + high) / 2, -1.0), 1.0)
-        moves = abs(chosen - induction) > TOLERANCE
-        search[INDUCTION + tube], search[LOW + tube], search[HIGH + tube] = chosen if moves else induction, low, high
-        search[LAST_INDUCTION + tube], search[LAST_RESIDUAL + tube], search[COMPLIANCE + tube] = (
-            induction,
-            residual,
-            compliance,
-        )
-        search[TORQUE + tube], search[THRUST + tube] = loads.torque, loads.thrust
-        moved += moves
+        chosen = chosen if abs(chosen - induction) > TOLERANCE else induction
+        onward = (chosen - induction) / (induction - last) if induction != last else 0.0
+        search[TORQUE + tube] = between(loads.torque, search[LAST_TORQUE + tube], -onward)
+        search[THRUST + tube] = between(loads.thrust, search[LAST_THRUST + tube], -onward)
+        search[LAST_TORQUE + tube], search[LAST_THRUST + tube] = loads.torque, loads.thrust
+        search[LAST_INDUCTION + tube], search[LAST_RESIDUAL + tube] = induction, residual
+        search[INDUCTION + tube], search[COMPLIANCE + tube] = chosen, compliance
+        search[LOW + tube], search[HIGH + tube] = low, high
+        moved += abs(chosen - induction) > min(LAST_STEP, abs(induction - last))
     return moved
 
 
