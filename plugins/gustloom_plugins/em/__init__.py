@@ -17,6 +17,8 @@ def gustloom_components() -> dict[str, str]:
         "em.ucore_supply": f"{__name__}.bench:Supply",
         "em.tabulate": f"{__name__}.reduced:Tabulate",
         "em.tabulated": f"{__name__}.reduced:Tabulated",
+        "em.tabulate_machine": f"{__name__}.machine_table:TabulateMachine",
+        "em.tabulated_machine": f"{__name__}.machine_model:TabulatedMachine",
     }
 
 

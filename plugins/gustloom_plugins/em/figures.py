@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from gustloom.extend import IntegerMatrix, Reals
 from gustloom_plugins.em.field_file import read_field
 from gustloom_plugins.em.geometry.drawing import Points, as_points
 from gustloom_plugins.em.geometry.mesh import edge_keys, sides_of, triangles_beside
+from gustloom_plugins.em.machine_series import RIPPLE_PERIOD, MachineSeries
 
 Figure = dict[str, Any]
 
@@ -22,9 +24,11 @@ _COLOURS = np.array([[250, 252, 255], [158, 202, 225], [120, 198, 121], [254, 21
 
 
 def figures_of(stage: gl.StageResult) -> list[Figure]:
+    if stage.use == "em.tabulate_machine":
+        return _machine_figures(stage.values["table"]) + _field_figures(stage.folder / stage.attachments["field"])[:1]
     if "field" in stage.attachments:
-        return _field_figures(read_field(stage.folder / stage.attachments["field"]))
-    if "table" in stage.values:
+        return _field_figures(stage.folder / stage.attachments["field"])
+    if stage.use == "em.tabulate":
         return _table_figures(stage.values["table"])
     return []
 
@@ -33,10 +37,9 @@ def _trace(paths: Points, **style: Any) -> Figure:
     """One trace for many paths of equal length, in millimetres."""
     scale = abs(paths).max(initial=1e-9)
     digits, broken = 5 - int(np.log10(1e3 * scale)), np.column_stack([paths, np.full(len(paths), np.nan)]).ravel()
-    x, y = (
-        np.where(np.isnan(broken), None, np.round(1e3 * part, digits)).tolist() for part in (broken.real, broken.imag)
-    )  # type: ignore[call-overload]
-    return {"x": x, "y": y, "mode": "lines", "showlegend": False, "hoverinfo": "skip", **style}
+    x, y = (np.round(1e3 * part, digits).astype(object) for part in (broken.real, broken.imag))
+    x[np.isnan(broken)] = y[np.isnan(broken)] = None
+    return {"x": x.tolist(), "y": y.tolist(), "mode": "lines", "showlegend": False, "hoverinfo": "skip", **style}
 
 
 def _colour(share: float) -> str:
@@ -72,7 +75,8 @@ def _flux_lines(nodes: Points, triangles: IntegerMatrix, flux: Reals) -> Points:
     return np.concatenate(segments).reshape(-1, 2)
 
 
-def _field_figures(field: Any) -> list[Figure]:
+def _field_figures(path: Path) -> list[Figure]:
+    field = read_field(path)
     nodes, elements = as_points(field.points[:, :2]), field.cells[0].data.astype(np.int64)
     regions, corners = field.cell_data["region"][0], elements[:, :3]
     if len(elements) > _MOST_TRIANGLES:
@@ -132,13 +136,26 @@ def _table_figures(table: dict[str, Any]) -> list[Figure]:
         {"x": currents, "y": row, "name": f"{position:.4g} mm"}
         for position, row in zip(positions, table["flux_linkage"], strict=True)
     ]
+    return [_curves(forces, "force", "position [mm]", "N"), _curves(linkages, "flux linkage", "current [A]", "Wb")]
+
+
+def _curves(traces: list[Figure], title: str, over: str, unit: str) -> Figure:
+    layout = {"title": {"text": title}, "xaxis": {"title": {"text": over}}, "yaxis": {"title": {"text": unit}}}
+    return {"data": [{"mode": "lines", **each} for each in traces[:: -(-len(traces) // 6)]], "layout": layout}
+
+
+def _machine_figures(table: dict[str, Any]) -> list[Figure]:
+    series, gap = MachineSeries(table), table["airgap"]
+    shown = [each for each in table["currents"] if each >= 0]
+    angles, offsets = np.linspace(0, RIPPLE_PERIOD, 97), np.linspace(0, series.reach, 40)
+    ripples, pulls = [], []
+    for current in shown:
+        torques = np.array([series.at(current, angle=angle).torque for angle in angles])
+        name = f"{current:.3g} A"
+        ripples.append({"x": np.degrees(angles).tolist(), "y": (torques - torques[1:].mean()).tolist(), "name": name})
+        forces = [offset * series.at(current, offset).stiffness for offset in offsets]
+        pulls.append({"x": (100 * offsets / gap).tolist(), "y": forces, "name": name})
     return [
-        {
-            "data": traces[:: -(-len(traces) // 6)],
-            "layout": {"title": {"text": name}, "xaxis": {"title": {"text": over}}, "yaxis": {"title": {"text": unit}}},
-        }
-        for traces, name, over, unit in (
-            (forces, "force", "position [mm]", "N"),
-            (linkages, "flux linkage", "current [A]", "Wb"),
-        )
+        _curves(pulls, "unbalanced pull", "eccentricity [% of the gap]", "N"),
+        _curves(ripples, "torque, less its mean", "electrical angle [deg]", "N*m"),
     ]

@@ -54,7 +54,6 @@ def test_a_slowly_rising_current_pulls_in_there_and_the_run_says_when():
     result = attempt(models, ["anchor.position -> m.position", "m.force -> anchor.force"], stop=24, step=0.05)
     stage = result.stages["s"]
     moment = float(re.search(r"pull-in at ([\d.]+) s", str(stage.stats) + str(result.warnings))[1])
-    print(moment)
     assert np.interp(moment, rising["time"], rising["values"]) == pytest.approx(6.46, rel=0.01)
     assert stage.values["anchor.position"] == pytest.approx(-0.023, rel=0.02)
 

@@ -127,7 +127,6 @@ def test_the_team_30a_mesh_gives_what_our_own_mesh_gives():
     geometry = {"regions": regions, "materials": TEAM30_MATERIALS, "coils": team30_coils(3)}
     theirs = solve(geometry | {"file": shared("reference/em/models/smeklib_team30a.msh")}, frequency=60)
     ours = solve(team30(air=0), frequency=60)
-    print(theirs.torque/ours.torque, theirs.loss/ours.loss, theirs.voltage["a"]/ours.voltage["a"])
     assert (theirs.torque, theirs.loss) == pytest.approx((ours.torque, ours.loss), rel=0.02)
     assert theirs.voltage == pytest.approx(ours.voltage, rel=0.02)
 
@@ -145,9 +144,9 @@ def test_the_other_shared_models_load_and_solve():
     assert stator.triangles == 1576
     assert stator.energy + stator.coenergy == pytest.approx(9 * stator.flux_linkage["c"])
 
-    femm, ours = solve({"file": folder / "smeklib_team30a.fem"}), solve(team30(1), frequency=60)
-    print(femm.loss, ours.loss, solve(team30(1, 0), frequency=60).loss)
-    assert 1e3 * femm.loss == pytest.approx(ours.loss, rel=0.02)
+    femm, ours = solve({"file": folder / "smeklib_team30a.fem"}), solve(team30(1, air=0), frequency=60)
+    # It is 1 mm deep, has no outer air, and gives the rms current as the amplitude.
+    assert 2e3 * femm.loss == pytest.approx(ours.loss, rel=1e-3)
 
 
 @pytest.mark.parametrize("name", ["TorqueBenchmark.fem", "femmcli_antiperiodicBC_AGE_TorqueBenchmark.fem"])

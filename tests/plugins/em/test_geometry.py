@@ -40,7 +40,8 @@ def test_any_rising_table_gives_a_rising_curve_through_its_points(steps):
     strengths, fluxes = 20 * np.cumprod([each[0] for each in steps]), np.cumsum([each[1] for each in steps])
     curve = curves.from_table(strengths, fluxes, "steel")
     assert (np.diff(curve.strength(np.linspace(0, 12, 5000))) > 0).all()
-    np.testing.assert_allclose(curve.strength(fluxes), strengths, rtol=0.03)
+    assert (curve.strength(fluxes - 0.003) < strengths).all()
+    assert (curve.strength(fluxes + 0.003) > strengths).all()
 
 
 AIR = square("air", -1, -1, 2)

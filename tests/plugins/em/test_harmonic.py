@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy.special import jv
 
-from em_devices import MU_0, pot, solve, team30, wire
+from em_devices import MU_0, ring, solve, team30, wire
+from gustloom_plugins.em import materials
 from shared_files import shared
 
 
@@ -29,13 +30,15 @@ def test_a_voltage_drives_the_current_that_the_impedance_allows():
     assert task.current["c"] * np.exp(1j * task.current_phase["c"]) == pytest.approx(exact, rel=1e-3)
 
 
-@pytest.mark.parametrize("current", [0.5, 15])
-def test_saturating_iron_links_about_the_first_harmonic_of_its_static_curve(current):
-    sines = np.sin((np.arange(6) + 0.5) * pi / 12)
-    static = [solve(pot(current=current * each), refinement=0.5).flux_linkage["c"] for each in sines]
-    task = solve(pot(current=current), frequency=50, refinement=0.5)
-    # A sinusoidal B and a sinusoidal current part in saturation, by a few per cent.
-    assert task.flux_linkage["c"] == pytest.approx(2 * np.mean(static * sines), rel=0.06 if current > 1 else 2e-3)
+@pytest.mark.parametrize("flux", [0.5, 1.9])
+def test_a_sinusoidal_flux_in_a_thin_ring_draws_the_first_harmonic_of_its_curve(flux):
+    sines = np.sin((np.arange(500) + 0.5) * pi / 1000)
+    curve = materials.built_in("st37").curve
+    current = 2 * pi * 0.02 * 2 * np.mean(curve.strength(flux * sines) * sines)
+    linkage = 0.0004 * flux + MU_0 * current / (2 * pi) * (log(5) + 0.25 - 0.02)
+    geometry = wire(voltage=100 * pi * linkage, resistance=1e-9)
+    geometry["regions"].append(ring("ring", 0.0198, 0.0202, "st37"))
+    assert solve(geometry, frequency=50).current["c"] == pytest.approx(current, rel=5e-3)
 
 
 @pytest.mark.parametrize(("name", "phases"), [("three_phase", 3), ("single_phase", 1)])

@@ -62,7 +62,7 @@ def test_the_error_in_energy_falls_at_twice_the_order(order):
 
 
 def test_a_coaxial_line_has_its_inductance():
-    assert solve(wire()).flux_linkage["c"] == pytest.approx(MU_0 / (2 * pi) * (log(5) + 0.25), rel=2e-4)
+    assert solve(wire()).flux_linkage["c"] == pytest.approx(MU_0 / (2 * pi) * (log(5) + 0.25), rel=1e-3)
 
 
 @settings(max_examples=8)

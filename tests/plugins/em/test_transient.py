@@ -51,7 +51,6 @@ def test_team_30a_turning_in_time_meets_the_published_values():
     connect = [f"{name}.value -> m.current[{k + 1}]" for k, name in enumerate("abc")]
     period = simulate(models, connect, stop=5 / 60, step=1 / 3600).table()[-60:]
     ours = period["m.torque"].mean(), sqrt((period["m.coil_voltage[1]"] ** 2).mean()), period["m.loss"].mean()
-    print(ours)
     assert ours == pytest.approx((6.505013, 0.845368, 1179.541), rel=0.02)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -79,7 +80,7 @@ def arrange(outlines: Sequence[Sequence[Edge]], marks: Points, tolerance: float)
             abs(shares - 0.5) < 0.5
         )
         stops = [(0.0, start), *sorted(zip(shares[on].tolist(), others[on].tolist(), strict=True)), (1.0, end)]
-        for (early, first), (late, second) in zip(stops, stops[1:], strict=False):  # noqa: RUF007
+        for (early, first), (late, second) in itertools.pairwise(stops):
             sign, key = (1, (first, second)) if first < second else (-1, (second, first))
             angle, slack = sign * edge.angle * (late - early), 16 * tolerance / abs(points[first] - points[second])
             alike = [each for each in known.setdefault(key, []) if abs(angles[each] - angle) < slack]
@@ -96,17 +97,17 @@ def arrange(outlines: Sequence[Sequence[Edge]], marks: Points, tolerance: float)
 
 
 def regions_beside(drawing: Drawing, uses: Matrix, names: Sequence[str]) -> IntegerMatrix:
-    """The outline on each side of each curve: of several, the innermost. A face in none gets the number after theirs."""
+    """The outline on each side of each curve: of several, the innermost. A face in none gets the next number."""
     try:
         faces, within = find_faces(drawing)
     except Crossing as crossing:
-        owners = [[names[each] for each in np.flatnonzero(uses[curve])] or ["a boundary"] for curve in crossing.curves]
+        owners = [[names[each] for each in np.flatnonzero(uses[curve])] or ["a periodic side"] for curve in crossing.curves]
         first, second = owners[0][0], owners[1][-1]
         if first == second:
             cause = f"the outline of {first} crosses itself at {spot(crossing.point)}"
             raise gl.InputError(cause, "list its corners in their order round it") from None
         raise _overlap(first, second, crossing.point) from None
-    windings = np.rint(drawing.turning(within) @ uses / (2 * np.pi))
+    windings = np.rint(drawing.turning(within) @ sparse.csc_array(uses) / (2 * np.pi))
     for outline, name in enumerate(names):
         if set(windings[:, outline]) - {0} not in ({1}, {-1}):
             near = spot(drawing.points[drawing.ends[np.argmax(abs(uses[:, outline])), 0]])

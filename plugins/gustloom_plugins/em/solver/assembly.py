@@ -108,7 +108,7 @@ def _response(tables: _Tables, element: int, squared: float) -> tuple[float, flo
     across = inverse * (row[0] + past * (row[1] + past * (row[2] + past * row[3])))
     along = row[1] + past * (2 * row[2] + past * 3 * row[3])
     energy = row[4] + past * (row[0] + past * (row[1] / 2 + past * (row[2] * (1 / 3) + past * row[3] / 4)))
-    return across, (along - across) * inverse * inverse, energy
+    return across, (along - across) * inverse * inverse, energy if squared else 0.0
 
 
 def _add_reactions(self: Assembly, local: tuple[int, ...]) -> None:

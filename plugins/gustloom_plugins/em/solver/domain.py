@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,10 @@ class Pose(NamedTuple):
     angle: float = 0.0
     offset_x: float = 0.0  # of the rotor's centre
     offset_y: float = 0.0
+
+    @property
+    def offset(self) -> complex:
+        return complex(self.offset_x, self.offset_y)
 
 
 class Domain:
@@ -59,9 +64,13 @@ class Domain:
         is_body = np.array([not each.is_air for each in self.device.regions])[mesh.regions]
         weights[mesh.elements[is_body]] = weights[mesh.pieces[outlines_of(self.device)[1][mesh.curves]]] = 0
         weights[mesh.elements[self.moves]] = 1
-        if mesh.elements.shape[1] > 3:  # straight edges stay straight
-            corners = weights[mesh.elements[:, :3]]
-            weights[mesh.elements[:, 3:]] = (corners + np.roll(corners, -1, axis=1)) / 2
+        return self._straightened(weights)
+
+    def _straightened(self, weights: Reals) -> Reals:
+        """So that straight edges stay straight."""
+        if self.elements.shape[1] > 3:
+            corners = weights[self.elements[:, :3]]
+            weights[self.elements[:, 3:]] = (corners + np.roll(corners, -1, axis=1)) / 2
         return weights
 
     @functools.cached_property
@@ -82,6 +91,26 @@ class Domain:
         )
         return float(inner.max() if inner.size else band.inner), float(outer.min() if outer.size else band.outer)
 
+    def _rotor_shares(self, points: Points) -> Reals:
+        """1 in the rotor and 0 in the stator, and falling evenly across the gap."""
+        assert self.device.band
+        outwards = np.clip((abs(points) - self.gap[0]) / (self.gap[1] - self.gap[0]), 0, 1)
+        return np.asarray(outwards if self.device.band.rotor_is_outside else 1 - outwards)
+
+    def narrowed(self, closure: float) -> Device:
+        """The device with its rotor scaled, so that the gap is narrower by this all round."""
+        band, drawing = self.device.band, self.device.drawing
+        assert band
+        strain = closure / (-self.gap[1] if band.rotor_is_outside else self.gap[0])
+
+        def shifts(points: Points) -> Points:
+            return np.asarray(strain * self._rotor_shares(points) * points)
+
+        rings = np.array([band.inner, band.outer], complex)
+        inner, outer = abs(rings + shifts(rings)).tolist()
+        band = replace(band, inner=inner, outer=outer)
+        return replace(self.device, drawing=drawing.moved(shifts(drawing.points)), band=band, mesh=None)
+
     def _placed(self, pose: Pose) -> Points:
         if not self._band or not (band := self.device.band):
             return np.asarray(self._rest + self.weights * ((pose.position - self.station) * self.device.direction))
@@ -91,10 +120,9 @@ class Domain:
         self.unknowns = self._unknowns.with_copies(copies.sources, copies.signs)
         self.__dict__.pop("cholesky", None)
         turns = np.exp(1j * np.array(angles))[(abs(self._rest) > (band.inner + band.outer) / 2).astype(int)]
-        nodes, (inner, outer) = np.append(self._rest * turns, copies.places), self.gap
-        outwards = np.clip((abs(nodes) - inner) / (outer - inner), 0, 1)
-        self.weights = outwards if band.rotor_is_outside else 1 - outwards
-        return np.asarray(nodes + self.weights * complex(pose.offset_x, pose.offset_y))
+        nodes = np.append(self._rest * turns, copies.places)
+        self.weights = self._straightened(self._rotor_shares(nodes))
+        return np.asarray(nodes + self.weights * pose.offset)
 
     def move(self, pose: Pose) -> None:
         if pose != self.pose:
@@ -115,7 +143,7 @@ class Domain:
         own = np.array([*(each.material.remanence * np.exp(1j * each.magnetisation) for each in regions), 0])[owners]
         if own.any():
             moves, pose = quadrature.at_points(self.moves), self.pose
-            shift = complex(pose.offset_x, pose.offset_y) + pose.position * self.device.direction
+            shift = pose.offset + pose.position * self.device.direction
             outward = np.exp(1j * np.angle(as_points(quadrature.points) - moves * shift))
             is_radial = np.array([*(each.radial for each in regions), False])[owners]
             own *= np.where(is_radial, outward, np.exp(1j * moves * (pose.angle + band.angle)) if band else 1)

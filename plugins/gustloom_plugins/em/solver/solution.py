@@ -18,13 +18,15 @@ _PEAK_SHARE = 0.05  # of a region's volume; the field at a sharp corner has no f
 
 
 class Solution:
-    """At a frequency, loads, energies and losses are means over a period."""
+    """At a frequency, loads, energies and losses are means over a period. `currents` replace the coils' own drives."""
 
-    def __init__(self, domain: Domain, frequency: float = 0.0, speed: float = 0.0) -> None:
+    def __init__(self, domain: Domain, frequency: float = 0, speed: float = 0, currents: Reals | None = None) -> None:
         self.domain, device, conductors = domain, domain.device, domain.conductors
         by_voltage = np.array([coil.voltage is not None for coil in device.coils], bool)
         sizes = np.array([coil.current if coil.voltage is None else coil.voltage for coil in device.coils])
         drives = sizes * np.exp(1j * np.array([coil.phase for coil in device.coils]))
+        if currents is not None:
+            drives, by_voltage = currents + 0j, np.zeros(len(currents), bool)
         self.potential: np.ndarray
         if frequency:
             harmonic = Harmonic(domain, drives, by_voltage, 2 * np.pi * frequency, speed)
@@ -43,7 +45,7 @@ class Solution:
                 device.copies * domain.assembly.energy,
                 device.copies * domain.assembly.coenergy,
             )
-        self.voltages = conductors.resistances * self.currents + 2j * np.pi * frequency * self.linkages
+        self.voltages = conductors.resistances * self.currents + 2j * np.pi * frequency * self.linkages + 0
         self.loads = Loads(*(share * each for each in domain.loads(self.potential, self.currents, induced)))
         self.losses = share * conductors.losses(induced, self.currents, len(device.regions))
         self.loss = float(self.losses.sum() + share * conductors.own_resistances @ abs(self.currents) ** 2)
@@ -75,6 +77,6 @@ class Solution:
             np.angle(domain.nodes[domain.elements[len(domain.mesh.elements), 1]]),
         )
         outward = np.exp(1j * (start + span * (np.arange(count) + 0.5) / count))
-        fluxes = self.probe((band.inner + band.outer) / 2 * outward + complex(*domain.pose[2:]) / 2)[0]
+        fluxes = self.probe((band.inner + band.outer) / 2 * outward + domain.pose.offset / 2)[0]
         radial = fluxes[:, 0] * outward.real + fluxes[:, 1] * outward.imag
         return np.asarray(radial if band.sign > 0 else np.append(radial, -radial))
