@@ -36,7 +36,7 @@ class MachineTable(gl.Settings):
 class TabulatedMachine(gl.Model):
     """Plays back a table of em.tabulate_machine: a generator with its converter, and the pull on its eccentric rotor.
 
-    The converter sets the q current for the torque demand, up to the table's largest, and holds the d current at zero.
+    The converter sets the q current for the torque demand, within the table's range, and holds the d current at zero.
     All coils of a phase are in series. The run ends as a pull-in when the gap is down to the table's smallest.
     """
 
@@ -63,13 +63,15 @@ class TabulatedMachine(gl.Model):
 
     most_ripples: float = gl.state(0.0, "1", hidden=True)  # in one step
     terms: gl.Array = gl.table(4)
-    scales: gl.Array = gl.table()  # the largest current, the largest eccentricity, and the torque of 1 A
+    scales: gl.Array = gl.table()  # those of current and eccentricity, the torque of 1 A, and the current's limits
 
     def prepare(self) -> None:
         table = self.table
         series = MachineSeries({name: getattr(table, name) for name in ("currents", "airgap", "airgaps", *QUANTITIES)})
         self.terms = series.terms if self.ripple else series.terms[:1]
-        self.scales = np.array([series.largest_current, series.reach, 1.5 * table.pole_pairs * series.at(0).linkage_d])
+        per_ampere = 1.5 * table.pole_pairs * series.at(0).linkage_d
+        limits = table.currents.min(), table.currents.max()
+        self.scales = np.array([series.largest_current, series.reach, per_ampere, *limits])
 
     def eccentricity(self, elapsed: float) -> float:
         return math.hypot(self.x.at(elapsed), self.y.at(elapsed))
@@ -80,7 +82,7 @@ class TabulatedMachine(gl.Model):
         return respond(self.terms, angle, current / self.scales[0], share)
 
     def wanted_current(self, elapsed: float) -> float:
-        return float(min(max(self.torque_demand.at(elapsed) / self.scales[2], -self.scales[0]), self.scales[0]))
+        return float(min(max(self.torque_demand.at(elapsed) / self.scales[2], self.scales[3]), self.scales[4]))
 
     def rates(self, elapsed: float, state: tuple[float, float, float]) -> tuple[float, float, float]:
         current = state[0]

@@ -33,24 +33,26 @@ class _Machine:
     """Finds its own pole pairs, phase sequence and d axis from the field of its magnets."""
 
     def __init__(self, domain: Domain, count: int) -> None:
-        self._potential: Reals | None = None
-        self.domain, device = domain, domain.device
+        self.take(domain)
+        device = domain.device
         assert device.band
         self._inwards = -1 if device.band.rotor_is_outside else 1
         harmonic = int(abs(np.fft.rfft(Solution(domain, currents=np.zeros(3)).round_the_gap()))[1:].argmax()) + 1
         self.pole_pairs = harmonic * device.sectors // (1 if device.band.sign > 0 else 2)
         self.angles = RIPPLE_PERIOD * np.arange(count) / count
-        linkages = np.array([self._solve(Pose(angle=each / self.pole_pairs), np.zeros(3))[0] for each in self.angles])
+        linkages = np.array([self._solve(each / self.pole_pairs, 0, np.zeros(3))[0] for each in self.angles])
         forwards = np.exp(2j * np.pi / 3 * np.arange(3))
         seen = {way: np.mean(linkages @ forwards**way * np.exp(-1j * self.angles)) for way in (1, -1)}
         way = max(seen, key=lambda each: abs(seen[each]))
         self._axes: Points = forwards**way
         self.d_axis_angle = float(-np.angle(seen[way]) / self.pole_pairs)
 
-    def _solve(self, pose: Pose, currents: Reals) -> tuple[Reals, float, float]:
-        self.domain.move(pose)
+    def _solve(self, turned: float, amplitude: float, currents: Reals) -> tuple[Reals, float, float]:
+        """It starts from the last field at the nearest amplitude."""
+        self.domain.move(Pose(angle=turned))
         instant = Instant(self.domain, currents, np.zeros(3, bool))
-        self._potential = potential = instant.solve(self._potential)
+        nearest = min(self._fields, key=lambda each: abs(each - amplitude), default=0)
+        self._fields[amplitude] = potential = instant.solve(self._fields.get(nearest))
         loads = self.domain.loads(potential, currents)
         return instant.linkages(potential), loads.torque, loads.radial_pull
 
@@ -59,11 +61,11 @@ class _Machine:
         return np.asarray(current * (np.exp(1j * angle) / self._axes).imag)
 
     def take(self, domain: Domain) -> None:
-        self.domain, self._potential = domain, None
+        self.domain, self._fields = domain, dict[float, Reals]()
 
     def at(self, angle: float, current: float) -> tuple[float, float, float, float]:
-        pose = Pose(angle=self.d_axis_angle + angle / self.pole_pairs)
-        linkages, torque, pull = self._solve(pose, self.currents(angle, current))
+        turned = self.d_axis_angle + angle / self.pole_pairs
+        linkages, torque, pull = self._solve(turned, current, self.currents(angle, current))
         linkage = 2 / 3 * linkages @ self._axes * np.exp(-1j * angle)
         return -torque, linkage.real, linkage.imag, self._inwards * pull
 
@@ -77,9 +79,10 @@ class TabulateMachine(Meshed, gl.Task):
 
     geometry: Geometry = gl.parameter()
     current: float = gl.parameter(..., "A", above=0, help="The rated amplitude.")
-    overload: float = gl.parameter(2.0, "1", min=1, help="The table reaches this many times that, either way.")
+    overload: float = gl.parameter(2.0, "1", min=1, help="The table reaches this many times that.")
+    motoring: bool = gl.parameter(False, help="Whether it has as much negative current too. Then give more `currents`.")
     angles: int = gl.parameter(15, min=3, max=360, help="How many, over the 60 electrical degrees of the ripple.")
-    currents: int = gl.parameter(5, min=3, max=11, help="How many.")
+    currents: int = gl.parameter(6, min=3, max=15, help="How many.")
     airgaps: int = gl.parameter(5, min=3, max=11, help="How many, from a tenth of the gap to 1.9 times it.")
 
     table: dict[str, Any] = gl.output(help="For em.tabulated_machine.")
@@ -106,7 +109,8 @@ class TabulateMachine(Meshed, gl.Task):
     def run(self) -> None:
         domain = self._meshed(device_of(self.geometry))
         self.airgap, self.triangles = domain.gap[1] - domain.gap[0], len(domain.elements)
-        currents = self.overload * self.current * _knots(self.currents)
+        shares = _knots(self.currents)
+        currents = self.overload * self.current * (shares if self.motoring else (shares + 1) / 2)
         closures = _REACH * self.airgap * _knots(self.airgaps)
         values = np.empty((len(QUANTITIES), self.angles, self.currents, self.airgaps))
         with failing_plainly():
@@ -114,8 +118,7 @@ class TabulateMachine(Meshed, gl.Task):
             for gap, closure in enumerate(closures.tolist()):
                 machine.take(self._meshed(domain.narrowed(closure)) if closure else domain)
                 for row, angle in enumerate(machine.angles):
-                    for column in range(self.currents)[:: (-1) ** row]:  # each starts from its neighbour's field
-                        values[:, row, column, gap] = machine.at(angle, currents[column])
+                    values[:, row, :, gap] = np.transpose([machine.at(angle, current) for current in currents])
             domain.move(Pose(angle=machine.d_axis_angle))
             self.field = write_field(Solution(domain, currents=machine.currents(0, self.current)))
         self.pole_pairs = machine.pole_pairs
@@ -136,4 +139,4 @@ class TabulateMachine(Meshed, gl.Task):
         self.torque_ripple = np.ptp([series.at(self.current, angle=each).torque for each in angles])
         self.mismatch = abs(1.5 * self.pole_pairs * linkage * self.current / self.torque - 1)
         if self.mismatch > _COARSE:
-            gl.warn(f"the table's torques and linkages disagree by {self.mismatch:.1%}; raise `angles` or `refinement`")
+            gl.warn(f"the table's torques and linkages disagree by {self.mismatch:.1%}; give more `currents` or `angles`")

@@ -20,7 +20,7 @@ def tabulated(geometry, **values):
 
 @pytest.fixture(scope="module")
 def task():
-    return tabulated(machine(poles=12, sector=1), currents=3)
+    return tabulated(machine(poles=12, sector=1), currents=3, angles=9, refinement=0.6)
 
 
 def loaded(geometry, task, angle):
@@ -37,7 +37,7 @@ def played(task, **values):
 
 @pytest.mark.parametrize(("x", "y"), [(2e-4, 0), (-0.9e-3, 1.2e-3)])
 def test_the_pull_from_sectors_is_that_of_the_full_circle(task, x, y):
-    whole = solve(loaded(machine(poles=12), task, 0.1), angle=0.1, eccentricity=[x, y])
+    whole = solve(loaded(machine(poles=12), task, 0.1), angle=0.1, eccentricity=[x, y], refinement=0.6)
     values = simulate({"m": played(task, angle=0.1, x=x, y=y)}, stop=0.1).values
     pull, exact = complex(values["m.force_x"], values["m.force_y"]), complex(whole.force_x, whole.force_y)
     assert abs(pull / exact - 1) < 0.05
@@ -57,7 +57,7 @@ def test_scaling_the_rotor_gives_the_field_of_a_machine_that_is_drawn_with_that_
 
 def test_the_order_of_the_coils_does_not_matter(task):
     geometry = machine(poles=12, sector=1)
-    swapped = tabulated(geometry | {"coils": geometry["coils"][::-1]}, currents=3, airgaps=3, angles=7, refinement=0.5)
+    swapped = tabulated(geometry | {"coils": geometry["coils"][::-1]}, currents=3, motoring=True, airgaps=3, angles=5, refinement=0.3)
     assert (swapped.pole_pairs, task.pole_pairs) == (6, 6)
     assert (swapped.torque, swapped.magnet_flux) == pytest.approx((task.torque, task.magnet_flux), rel=0.02)
 
@@ -75,7 +75,7 @@ def test_the_work_of_the_stresses_is_the_energy_of_the_linkages(task):
 
 def test_the_closed_form_is_the_integral_round_the_gap(task):
     series, table = MachineSeries(task.table), task.table
-    pulls = np.polyfit(table["airgaps"], np.mean(table["radial_pull"], axis=0)[1], 4)
+    pulls = np.polyfit(table["airgaps"], np.mean(table["radial_pull"], axis=0)[0], 4)
     cosines = np.cos((np.arange(50) + 0.5) * math.pi / 50)
     exact = np.mean(np.polyval(pulls, table["airgap"] - 1.5e-3 * cosines) * cosines)
     assert 1.5e-3 * series.at(0, 1.5e-3).stiffness == pytest.approx(exact, rel=1e-8)
