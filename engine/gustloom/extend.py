@@ -1,4 +1,4 @@
-"""For plugins that bring a new kind of component or of export, as `gustloom_fmi` does. See docs/extending.md."""
+"""For plugins that bring a new kind of component or of export, as `gustloom_fmi` does. See docs/architecture.md."""
 
 from gustloom.component.definition import (
     Abilities,

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 
 @gl.hook
 def gustloom_resolve(reference: str, folder: Path) -> Definition | None:
+    if reference.lower().endswith((".ssp", ".ssd")):
+        fix = f"run it, `gustloom convert` it, or name one of its FMUs, as in {reference}/resources/NAME.fmu"
+        raise gl.InputError(f"{reference} is a system, not one model", fix)
     if not reference.lower().endswith(".fmu"):
         return None
     from gustloom_fmi.archive import open_archive

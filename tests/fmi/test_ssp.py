@@ -10,7 +10,7 @@ import gustloom as gl
 from c_fmus.hybrid import FILTER
 from c_fmus.sources import ARRAYS, GAIN, SCALARS
 from gustloom_fmi.ssp.workflow import workflow_of
-from simulating import mistakes
+from simulating import mistakes, model, simulate, workflow
 from systems import SPACES, bindings, component, connector, description, linear, pack, parameter_set, system, wire
 
 # Gain is y = k * u + b, with k = 2 unless it is set.
@@ -154,6 +154,15 @@ def test_an_unpacked_system_runs_and_converts_to_a_workflow_that_gives_the_same(
         2,
         "cannot write out/1.yaml: File exists\n  choose another name with -o\n",
     )
+
+
+def test_a_system_is_a_stage_or_one_fmu_and_no_model(packed, command):
+    path = packed(system("root", SOURCE + component("c"), wire("a:y", "c:u")))
+    assert gl.run({"stages": {"s": model(path.name, step=0.5)}}, report=False)["s.system.c.y"] == 10
+    assert "worker" in gl.export(path, "one.fmu", {"step": 0.5}, platforms=["linux"])
+    assert simulate({"m": "one.fmu"}, step=0.5).values["m.c.y"] == 10
+    assert "system.ssp/resources/NAME.fmu" in mistakes(workflow({"m": path.name}))
+    assert "is a system, not one model" in command("show", path)[1]
 
 
 def test_what_would_silently_carry_zeros_gets_a_warning(packed):

@@ -30,7 +30,7 @@ FMUS = [
     ("MassSpringSubSystem1", BOTH, 2, 2**-7, {"x2": 1.0}),
     ("MassSpringSubSystem2", BOTH, 2, 2**-7, {"x1": 1.0}),
     ("Drivetrain", CO_SIMULATION, 1, 2**-7, {"tau": 3.0}),  # Dymola
-    ("Controller", CO_SIMULATION, 1, 2**-7, {"u_s": 1.0, "u_m": 1.0}),
+    ("Controller", CO_SIMULATION, 1, 2**-7, {"u_s": 1.0, "u_m": 0.25}),
     ("Ball", EXCHANGE, 2, 2**-7, {}),
     ("Ticker", EXCHANGE, 4, 2**-7, {}),
     ("IO", BOTH, 2, 2**-7, {"u_real": 2.0}),  # Dymola, FMI 3

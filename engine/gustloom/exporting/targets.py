@@ -29,8 +29,9 @@ from gustloom.workflow.runner import Progress
 from gustloom.workflow.scope import Scope, Shared
 from gustloom.workflow.simulate_stage import SimulateStage
 from gustloom.workflow.task_stage import TaskStage
+from gustloom.workflow.transcript import overheard
 from gustloom.workflow.wiring import End
-from gustloom.workflow.workflow import Workflow
+from gustloom.workflow.workflow import YAML_SUFFIXES, Workflow, read_workflow
 
 Target = str | os.PathLike[str] | type | Mapping[str, Any]
 
@@ -107,7 +108,11 @@ def package_of(
 
 
 def _is_workflow(path: Path) -> bool:
-    return path.suffix.lower() in (".yaml", ".yml", ".json")
+    """A workflow file, or another tool's that a plugin reads as one."""
+    if path.suffix.lower() in YAML_SUFFIXES:
+        return True
+    with overheard(shown=False):  # it is read again, with its warnings
+        return os.path.isfile(path) and read_workflow(path, Shared()) is not None  # noqa: PTH113
 
 
 def _exportable(workflow: Workflow, prefix: str = "") -> Iterator[tuple[str, SimulateStage | TaskStage]]:

@@ -31,12 +31,12 @@ MOST_NESTED = 16
 MOST_STAGES = 10_000
 _KINDS = ("simulate", "sweep", "optimize")
 _HOW_RUN = ("guess", "loop", "cache", "description")  # keys with no bearing on what one run of a stage gives
-_YAML = (".yaml", ".yml", ".json")
+YAML_SUFFIXES = (".yaml", ".yml", ".json")
 
 
 def read_workflow(path: Path, shared: Shared) -> Item | None:
     """The document in a workflow file, or None if the file is of no kind that holds one."""
-    if path.suffix.lower() in _YAML:
+    if path.suffix.lower() in YAML_SUFFIXES:
         document = read_document(path, shared.problems)
     elif (content := ask_first("gustloom_read_workflow", shown(path), path=path)) is not None:
         document = from_python(content, shown(path), path.parent)
@@ -250,7 +250,7 @@ def _used(scope: Scope, use: Item) -> TaskDefinition | tuple[Path, Item]:
     found, shared = scope.resolved(use), scope.shared
     name = found.value
     if isinstance(name, str) and (
-        name.lower().endswith(_YAML)
+        name.lower().endswith(YAML_SUFFIXES)
         or scope.once(("is a file", name, found.folder), lambda: _is_file(shared.located(name, found.folder)))
     ):
         path = shared.file(name, found.folder)
