@@ -1,6 +1,10 @@
-"""Error against steps and CPU time on the two-mass oscillator, beside other masters on the same C FMUs.
+"""Accuracy for the work
 
-Give a file name to have the plot drawn.
+Two C FMUs are coupled into the two-mass oscillator of the preCICE tutorials. Each row is what a master needs for an
+error of 1e-4 m, the largest at ten times in one second, interpolated between runs on either side of it. Times are CPU
+time of stepping, without set-up. Gustloom's `gauss-seidel` needs no rollback. The peers are cofmupy 1.0.0, ecospy 0.7.2
+and libcosimpy 0.0.6, which hold their inputs; where only one is named, it is the best of them. Given a file's name, the
+script draws the plot of [Choosing a scheme](coupling.md) there.
 """
 
 import functools
@@ -11,14 +15,16 @@ from pathlib import Path
 
 import numpy as np
 import peers
-from timing import cpu_seconds, describe_machine, ours
+from timing import cpu_seconds, ours
 
 import c_fmus
 import gustloom as gl
 import oscillator
 from c_fmus.sources import LEFT, RIGHT
+from figures import record
 
 TARGET = 1e-4
+STEPS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 25_000, 100_000, 250_000, 1_000_000)
 SAMPLES = 10  # the error is the largest at these times, which every master lands on
 TIMES = np.arange(1, SAMPLES + 1) / SAMPLES
 
@@ -47,7 +53,7 @@ def peer(master, system: peers.System, steps: int) -> Point:
 def until_accurate(measure) -> np.ndarray:
     """Points with ever more steps, until one is well past the target."""
     points = []
-    for steps in (int(mantissa * 10**power) for power in range(1, 7) for mantissa in (2, 5, 10)):
+    for steps in STEPS:
         points.append(measure(steps))
         if points[-1][2] < (TARGET if points[-1][0] > 5000 else TARGET / 1000):
             break
@@ -80,7 +86,6 @@ def draw(curves: dict[str, np.ndarray], path: str) -> None:
 
 
 def main() -> None:
-    describe_machine()
     with tempfile.TemporaryDirectory() as folder:
         fmus = {
             each.name.lower(): c_fmus.build(each, Path(folder), interpolates=True, strict=False)
@@ -99,11 +104,13 @@ def main() -> None:
             "cofmupy: Gauss-Seidel": other(peers.cofmupy),
         }
         curves = {name: until_accurate(measure) for name, measure in contenders.items()}
-    costs = {name: at_target(points) for name, points in curves.items()}
-    best = np.min([cost for name, cost in costs.items() if not name.startswith("Gustloom")], axis=0)
-    print(f"{f'To an error of {TARGET:g}':36} {'steps':>8} {'CPU ms':>9}   the best peer's steps and time, over these")
-    for name, (steps, seconds) in costs.items():
-        print(f"  {name:34} {steps:8.0f} {seconds * 1e3:9.2f} {best[0] / steps:10.1f} {best[1] / seconds:10.1f}")
+    costs = {name: at_target(points) * (1, 1e3) for name, points in curves.items()}
+    others = [name for name in costs if not name.startswith("Gustloom")]
+    for column, unit in enumerate(("steps", "ms")):
+        ranked = sorted(others, key=lambda name: costs[name][column])
+        for name in (name for name in costs if name not in others):
+            for other in ranked if name == "Gustloom: auto" else ranked[:1]:
+                record(name.removeprefix("Gustloom: "), costs[name][column], unit, other, costs[other][column])
     for path in sys.argv[1:]:
         draw(curves, path)
 

@@ -1,4 +1,10 @@
-"""The cost of an exported model's step, by each runtime, beside the kernel's in process. A C loop drives them all."""
+"""Exported FMUs
+
+A C loop steps each model through `fmi2DoStep` of its export, and through its entry points in process. Each figure is
+the wall time of a step, the median of eleven interleaved rounds. Gustloom's column is the `native` runtime, which adds
+one more call and the check of its mode. Under `pythonfmu` and `worker` the kernels are compiled too; their cost is that
+of Python round them, and of waking another process.
+"""
 
 import ctypes
 import itertools
@@ -9,9 +15,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import fmpy
-from timing import describe_machine, medians
+from timing import medians
 
 import gustloom as gl
+from figures import record
 from gustloom.exporting.targets import package_of
 
 DT = 1e-3
@@ -46,11 +53,6 @@ def instantiated(name: str, runtime: str, folder: Path) -> object:
 
 
 def main() -> None:
-    describe_machine()
-    print(
-        f"{'ns a step':22} {'in process':>10} {'native':>8} {'worker':>8} {'pythonfmu':>10}",
-        "  native/in process  pythonfmu/native",
-    )
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         subprocess.run(
@@ -68,11 +70,9 @@ def main() -> None:
                 for runtime, slave in slaves.items():
                     arguments = [slave.component, ctypes.cast(slave.dll.fmi2DoStep, ctypes.c_void_p).value]
                     contenders[runtime] = timed(loop.through_fmi, arguments, 200_000 if runtime == "native" else 2000)
-                own, native, worker, hosted = medians(contenders, rounds=11).values()
-            print(
-                f"{name:22} {own:10.1f} {native:8.1f} {worker:8.0f} {hosted:10.0f}",
-                f"{native / own:19.2f} {hosted / native:17.0f}",
-            )
+                times = medians(contenders, rounds=11)
+            for other in ("in process", "pythonfmu", "worker"):
+                record(f"`{name}`", times["native"], "ns", other, times[other])
             for slave in slaves.values():
                 slave.freeInstance()
 

@@ -1,4 +1,10 @@
-"""The master's cost for each FMU step, beside other masters, on a chain of ten trivial C FMUs."""
+"""The master's step
+
+A chain of ten trivial C FMUs, with held inputs unless said otherwise. Each figure is CPU time for one step of one FMU,
+without set-up: the median of five interleaved rounds, in which every master's answer is checked. The peers are ecospy
+0.7.2, libcosimpy 0.0.6 and a Python loop on FMPy 0.3.32. The bare C loop is the floor; it writes its CSV with
+`fprintf`. libcosimpy's file observer cannot leave out the inputs. It needs a C compiler, and ecospy needs libtbb12.
+"""
 
 import csv
 import ctypes
@@ -10,11 +16,12 @@ from pathlib import Path
 import fmpy
 import numpy as np
 import peers
-from timing import cpu_seconds, describe_machine, medians, ours
+from timing import cpu_seconds, medians, ours
 
 import c_fmus
 import gustloom as gl
 from c_fmus.sources import LAG
+from figures import record
 
 COUNT, STOP = 10, 2.0
 EXPECTED = 1 - np.exp(-STOP)  # the first lag's answer to a unit step
@@ -36,7 +43,7 @@ def instances(path: Path, folder: Path) -> list:
     return slaves
 
 
-def fmpy_loop(slaves: list, folder: Path, record: bool, steps: int = 10_000) -> float:
+def fmpy_loop(slaves: list, folder: Path, output: bool, steps: int = 10_000) -> float:
     dt = STOP / steps
 
     def loop() -> None:
@@ -50,33 +57,33 @@ def fmpy_loop(slaves: list, folder: Path, record: bool, steps: int = 10_000) -> 
                     slave.doStep(count * dt, dt)
                     value = slave.getReal([1])
                     row += value
-                if record:
+                if output:
                     writer.writerow(row)
 
     return checked(cpu_seconds(loop), steps, slaves[0].getReal([1])[0])
 
 
-def bare_loop(slaves: list, folder: Path, record: str, steps: int = 200_000) -> float:
+def bare_loop(slaves: list, folder: Path, output: str, steps: int = 200_000) -> float:
     library, pointer = ctypes.CDLL(folder / "bare.so"), ctypes.c_void_p
     rows = np.empty(steps * COUNT)
     arguments = (
         (pointer * COUNT)(*(slave.component for slave in slaves)), COUNT,
         *(getattr(slaves[0].dll, f"fmi2{name}") for name in ("SetReal", "DoStep", "GetReal")),
         ctypes.c_long(steps), ctypes.c_double(STOP / steps),
-        pointer(rows.ctypes.data if record == "memory" else None), bytes(folder / "c.csv") if record == "csv" else None,
+        pointer(rows.ctypes.data if output == "memory" else None), bytes(folder / "c.csv") if output == "csv" else None,
     )  # fmt: skip
     return checked(cpu_seconds(lambda: library.run(*arguments)), steps, slaves[0].getReal([1])[0])
 
 
-def gustloom(system: peers.System, record: bool, order: object = 0, steps: int = 500_000) -> float:
+def gustloom(system: peers.System, output: bool, order: object = 0, steps: int = 500_000) -> float:
     seconds, stage = ours(
-        system.workflow(STOP / steps, steps, order=order, **({} if record else {"record_every": STOP}))
+        system.workflow(STOP / steps, steps, order=order, **({} if output else {"record_every": STOP}))
     )
     return checked(seconds, steps, stage.values["m0.y"])
 
 
-def peer(master, system: peers.System, record: bool, steps: int) -> float:
-    with master(system, STOP / steps, record) as running:
+def peer(master, system: peers.System, output: bool, steps: int) -> float:
+    with master(system, STOP / steps, output) as running:
         return checked(cpu_seconds(lambda: running.step(steps)), steps, running.read("m0.y"))
 
 
@@ -102,18 +109,28 @@ def python_models(system: peers.System, steps: int = 50_000) -> None:
         return checked(cpu_seconds(lambda: any(calls)), steps, model.y)
 
     times = medians({"master": under_master, "alone": alone})
-    print(f"\nA Python model, recorded: {times['master'] - times['alone']:.0f} ns a step beyond its own method")
+    record("A Python model, recorded, beyond its own method", times["master"] - times["alone"], "ns")
 
 
-def compare(title: str, contenders: dict) -> None:
+def compare(case: str, system: peers.System, path: Path, folder: Path, output: bool) -> None:
+    contenders = {
+        "held": lambda: gustloom(system, output),
+        "cubic": lambda: gustloom(system, output, "auto", 100_000),
+        "ecospy": lambda: peer(peers.ecos, system, output, 50_000),
+        "libcosimpy": lambda: peer(peers.cosim, system, output, 10_000),
+        "A Python loop on FMPy": lambda: fmpy_loop(instances(path, folder), folder, output),
+        "A bare C loop": lambda: bare_loop(instances(path, folder), folder, "csv" if output else ""),
+    }
+    if output:
+        contenders["A bare C loop, to memory only"] = lambda: bare_loop(instances(path, folder), folder, "memory")
     times = medians(contenders)
-    print(f"\n{title:44} ns an FMU step   over Gustloom")
-    for name, nanoseconds in times.items():
-        print(f"  {name:42} {nanoseconds:14.0f} {nanoseconds / times['Gustloom']:15.2f}")
+    held, cubic = times.pop("held"), times.pop("cubic")
+    for name, theirs in times.items():
+        record(case, held, "ns", name, theirs)
+    record(f"{case}, with cubic inputs", cubic, "ns")
 
 
 def main() -> None:
-    describe_machine()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         source = Path(__file__).with_name("bare_loop.c")
@@ -121,18 +138,8 @@ def main() -> None:
         path, names = c_fmus.build(LAG, folder, strict=False), [f"m{index}" for index in range(COUNT)]
         wires = [(f"{source}.y", f"{target}.u") for source, target in itertools.pairwise(names)]
         system = peers.System(dict.fromkeys(names, path), wires, [f"{name}.y" for name in names])
-        for record, title in ((True, "Every output of every step, to CSV"), (False, "No rows")):
-            contenders = {
-                "Gustloom": lambda on=record: gustloom(system, on),
-                "bare C loop": lambda on=record: bare_loop(instances(path, folder), folder, "csv" if on else ""),
-                "ecospy": lambda on=record: peer(peers.ecos, system, on, 50_000),
-                "libcosimpy": lambda on=record: peer(peers.cosim, system, on, 10_000),
-                "Python loop on FMPy": lambda on=record: fmpy_loop(instances(path, folder), folder, on),
-            }
-            contenders["Gustloom, with cubic inputs"] = lambda on=record: gustloom(system, on, "auto", 100_000)
-            if record:
-                contenders["bare C loop, to memory only"] = lambda: bare_loop(instances(path, folder), folder, "memory")
-            compare(title, contenders)
+        compare("Every output to CSV", system, path, folder, output=True)
+        compare("No rows", system, path, folder, output=False)
         python_models(system)
 
 

@@ -1,4 +1,10 @@
-"""How memory, set-up and start-up behave: over long runs, with many models, and beside our dependencies' imports."""
+"""Memory, set-up and start-up
+
+Peak memory is that of the process `gustloom run`, on two C FMUs with every step recorded. Set-up is the wall time from
+a YAML file to the end of one step, for each model of a chain. The trivial run writes its report, with its code compiled
+already; beside it is a Python that only imports the libraries that Gustloom depends on. Times are medians of five
+interleaved rounds.
+"""
 
 import itertools
 import json
@@ -10,11 +16,12 @@ import time
 from pathlib import Path
 
 import peers
-from timing import describe_machine, medians
+from timing import medians
 
 import c_fmus
 import gustloom as gl
 from c_fmus.sources import LAG
+from figures import record
 
 # What a run imports, with numba, which a warm run does without.
 DEPENDENCIES = "numba, numpy, networkx, pluggy, ruamel.yaml, typer, jinja2, pint, polars, fmpy"
@@ -46,7 +53,8 @@ def command(workflow: dict, folder: Path) -> tuple[float, float]:
 def memory(fmu: Path, folder: Path) -> None:
     system = chain(fmu, 2, "y", "u")
     _, short, long = (command(system.workflow(1e-6, steps), folder)[1] for steps in (10, 10**6, 10**7))
-    print(f"Peak memory, every step recorded: {short:.0f} MiB at 1e6 steps, {long:.0f} MiB at 1e7 ({long / short:.2f})")
+    record("Peak memory, a million steps", short, "MiB")
+    record("Peak memory, ten million steps", long, "MiB")
 
 
 def set_up(fmu: Path, folder: Path) -> None:
@@ -56,9 +64,9 @@ def set_up(fmu: Path, folder: Path) -> None:
         return (time.perf_counter() - began) / len(system.fmus) * 1e3
 
     for title, *model in (("FMUs", fmu, "y", "u"), ("kernels", "signal.gain", "output", "input")):
-        sizes = {f"{count}": lambda s=chain(model[0], count, *model[1:]): one_step(s) for count in (10, 100, 300, 1000)}  # noqa: B008
-        costs = ", ".join(f"{cost:.2f} of {count}" for count, cost in medians(sizes).items())
-        print(f"Set-up from YAML, ms for each of a chain of {title}: {costs}")
+        sizes = {f"{count:,}": lambda s=chain(model[0], count, *model[1:]): one_step(s) for count in (100, 1000)}  # noqa: B008
+        for count, cost in medians(sizes).items():
+            record(f"Set-up, for each of {count} {title}", cost, "ms")
 
 
 def start_up(folder: Path) -> None:
@@ -67,12 +75,10 @@ def start_up(folder: Path) -> None:
     times = medians(
         {"run": lambda: command(trivial, folder)[0], "import": lambda: child("-c", f"import {DEPENDENCIES}")[0]}
     )
-    ratio = times["run"] / times["import"]
-    print(f"A trivial run, with its report: {times['run']:.2f} s; the imports: {times['import']:.2f} s ({ratio:.2f})")
+    record("A trivial run", times["run"], "s", "The imports alone", times["import"])
 
 
 def main() -> None:
-    describe_machine()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         fmu = c_fmus.build(LAG, folder)

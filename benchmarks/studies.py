@@ -1,6 +1,10 @@
-"""What sweeps cost: beside a bare process pool and OpenMDAO's DOE driver, over many cases, and in memory.
+"""Sweeps
 
-Run it as `python benchmarks/studies.py [FILE.fmu]`. Without an FMU it builds the tests' smallest.
+Times are wall times, the median of interleaved rounds: three, and two for the long cases. Ours include starting the
+workers, about half a second, and storing every case in an empty cache. The pool's workers are forked, and ours start a
+new Python. OpenMDAO 3.45 runs its `DOEDriver` with a `SqliteRecorder`. The memory is that of one process that runs
+every case of an FMU, and must leave no temporary or open file. That FMU is the tests' smallest, unless the script is
+given another.
 """
 
 import contextlib
@@ -12,12 +16,13 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import psutil
-from timing import describe_machine, medians
+from timing import medians
 
 import c_fmus
 import gustloom as gl
 import study_tasks
 from c_fmus.sources import LAG
+from figures import record
 
 
 @contextlib.contextmanager
@@ -56,23 +61,19 @@ def ours(use: str, count: int, fixed: dict | None = None, **options: object) -> 
         return seconds
 
 
-def speed_up(count: int = 16, rounds: int = 3) -> None:
+def long_cases(count: int = 16) -> None:
     began = time.perf_counter()
     study_tasks.spin(2_000_000)
     turns = int(2_000_000 / (time.perf_counter() - began))
 
-    def pool(workers: int) -> float:
+    def pool() -> float:
         began = time.perf_counter()
-        with ProcessPoolExecutor(workers) as executor:
+        with ProcessPoolExecutor(2) as executor:
             list(executor.map(study_tasks.spin, [turns] * count))
         return time.perf_counter() - began
 
-    contenders = {f"pool {jobs}": lambda jobs=jobs: pool(jobs) for jobs in (1, 2)}
-    contenders |= {f"ours {n}": lambda n=n: ours("study.busy", count, {"turns": turns}, jobs=n) for n in (1, 2)}
-    times = medians(contenders, rounds=rounds)
-    mine, bare = (times[f"{name} 1"] / times[f"{name} 2"] for name in ("ours", "pool"))
-    print(f"{count} cases of a second:", ", ".join(f"{name}: {seconds:.2f} s" for name, seconds in times.items()))
-    print(f"Speed-up on two jobs: {mine:.2f}; a bare pool's: {bare:.2f} ({mine / bare:.0%})")
+    times = medians({"pool": pool, "ours": lambda: ours("study.busy", count, {"turns": turns}, jobs=2)}, rounds=2)
+    record(f"{count} cases of about a second, `--jobs 2`", times["ours"], "s", "`ProcessPoolExecutor`", times["pool"])
 
 
 def openmdao(count: int) -> float:
@@ -102,16 +103,15 @@ def openmdao(count: int) -> float:
 
 def overhead() -> None:
     contenders = {
-        "OpenMDAO, 1,000": lambda: openmdao(1000) / 1000,
-        **{
-            f"ours, {count:,}": lambda count=count: ours("study.square", count) / count
-            for count in (1000, 3000, 10_000)
-        },
-        "ours with --jobs 0, 1,000": lambda: ours("study.square", 1000, jobs=0) / 1000,
+        "OpenMDAO": lambda: openmdao(1000) / 1000,
+        "1,000": lambda: ours("study.square", 1000) / 1000,
+        "1,000, with `--jobs 0`": lambda: ours("study.square", 1000, jobs=0) / 1000,
+        "5,000": lambda: ours("study.square", 5000) / 5000,
     }
-    times = medians(contenders, rounds=3)
-    for name, seconds in times.items():
-        print(f"{name} trivial cases: {seconds * 1e3:.3f} ms a case ({seconds / times['OpenMDAO, 1,000']:.2f})")
+    times = {name: seconds * 1e3 for name, seconds in medians(contenders, rounds=3).items()}
+    theirs = times.pop("OpenMDAO")
+    for name, cost in times.items():
+        record(f"A trivial case of {name}", cost, "ms", *(("OpenMDAO", theirs) if name.startswith("1,000") else ()))
 
 
 def memory(given: Path | None, count: int = 2000) -> None:
@@ -124,16 +124,17 @@ def memory(given: Path | None, count: int = 2000) -> None:
         tempfile.tempdir, opened = str(folder / "scratch"), len(process.open_files())
         seconds = sweep("case.yaml", count, jobs=0, progress=lambda *_: sizes.append(process.memory_info().rss / 2**20))
         left, tempfile.tempdir = len(list(Path("scratch").iterdir())) + len(process.open_files()) - opened, None
-    course = ", ".join(f"{sizes[at]:.1f} MiB after {at:,}" for at in (count // 10, count // 2, count))
-    print(f"{count:,} cases of {fmu.name} in this process, in {seconds:.1f} s: {course}; {left} files left or open")
+    assert left == 0, f"{left} files are left or open"
+    record(f"A case of {fmu.name}, of {count:,}", seconds / count * 1e3, "ms")
+    for at in (count // 10, count):
+        record(f"Memory after {at:,} of them", sizes[at], "MiB")
 
 
 def main() -> None:
-    describe_machine()
     with installed_plugin():
         memory(Path(sys.argv[1]).absolute() if len(sys.argv) > 1 else None)
         overhead()
-        speed_up()
+        long_cases()
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Runs the examples of every page in their order, in a folder that holds the shipped workflows.
 
-- YAML with `stages` is a workflow, and runs. YAML whose first line is a comment such as `# name.yaml` is saved under that
-  name, and runs only if no command on the page runs it. Other YAML is a fragment, whose keys and components must exist.
+- YAML with `stages` is a workflow, and runs. If its first line is a comment such as `# name.yaml`, it is saved under
+  that name, and left to any command on the page that runs it. Other YAML is a fragment, whose keys must exist.
 - Python runs as one module a page, and so do the tests that it defines.
 - Of shell lines, those that start with `gustloom` run. A shipped workflow is only checked unless `--out` keeps its
   results, since its own test runs it. A `make` target must exist.
