@@ -1,14 +1,20 @@
-"""Standard FSV against the transforms that it cannot do without: `python benchmarks/fsv.py`."""
+"""FSV
+
+All of `fsv.compare` with the standard method, on two noisy sines: the common grid, the measures, histograms, densities,
+RMSE and correlation. The peer is the work that it cannot do without, its two forward and six inverse transforms, done
+in place by SciPy. Each figure is the median CPU time over n log2 n, so a level column is growth as n log n.
+"""
 
 import functools
 import math
 
 import numpy as np
 from scipy import fftpack
-from timing import cpu_seconds, describe_machine, medians
+from timing import cpu_seconds, medians
 
 import gustloom as gl
-from gustloom_plugins.fsv.components import Compare
+from figures import record
+from gustloom_plugins.fsv.components.comparison import Compare
 
 
 def compare(count: int) -> None:
@@ -17,11 +23,9 @@ def compare(count: int) -> None:
     data, reference = (gl.Series(time, each) for each in signals)
 
     def task() -> None:
-        """All of it: the common grid, the measures, histograms, densities, RMSE and correlation."""
         Compare(data=data, reference=reference).run()
 
     def transforms() -> float:
-        """Two forward and six back, as the task does them: in place."""
         seconds, scratch = 0.0, np.empty(count)
         for transform in [fftpack.rfft] * 2 + [fftpack.irfft] * 6:
             scratch[:] = signals[0]
@@ -30,17 +34,11 @@ def compare(count: int) -> None:
 
     task()
     times = medians({"task": lambda: cpu_seconds(task), "fft": transforms}, 9 if count < 2e6 else 3)
-    each = {name: 1e9 * seconds / (count * math.log2(count)) for name, seconds in times.items()}
-    print(
-        f"| {count:,} | {times['task']:.3f} s | {times['fft']:.3f} s | {times['task'] / times['fft']:.2f} "
-        f"| {each['task']:.1f} ns | {each['fft']:.1f} ns |"
-    )
+    ours, theirs = (1e9 * seconds / (count * math.log2(count)) for seconds in times.values())
+    record(f"{count:,} samples, over n log2 n", ours, "ns", "its own FFTs", theirs)
 
 
 def main() -> None:
-    describe_machine()
-    print("| Samples | fsv.compare | Its 8 FFTs | Ratio | fsv.compare over n log2 n | The FFTs over n log2 n |")
-    print("|---|---|---|---|---|---|")
     for count in (10**5, 10**6, 10**7):
         compare(count)
 

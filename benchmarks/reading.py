@@ -1,13 +1,19 @@
-"""The reader of data files against bare polars, on the same CSV: `python benchmarks/reading.py`."""
+"""Reading data files
+
+`gustloom.read_series` on a CSV of three columns. It finds the dialect, the header, the units and the time, and checks
+every row. The peer is `polars.read_csv`, told the dialect. Each figure is the median CPU time for a row, and both read
+the same values.
+"""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import polars as pl
-from timing import cpu_seconds, describe_machine, medians
+from timing import cpu_seconds, medians
 
 import gustloom as gl
+from figures import record
 from gustloom.extend import log
 
 # How each file is saved: what stands above the data, the separator, the decimal mark, and a line amid the data.
@@ -45,16 +51,11 @@ def compare(path: Path, rows: int, dialect: str) -> None:
 
     assert np.array_equal(ours(), bare()[np.isfinite(bare())])
     times = medians({"ours": lambda: cpu_seconds(ours), "bare": lambda: cpu_seconds(bare)}, 7 if rows < 2e6 else 3)
-    print(
-        f"| {dialect} | {rows:,} | {times['ours']:.3f} s | {times['bare']:.3f} s | {times['ours'] / times['bare']:.2f} "
-        f"| {1e9 * times['ours'] / rows:.0f} ns |"
-    )
+    record(f"{rows:,} rows, {dialect}", 1e9 * times["ours"] / rows, "ns", "polars", 1e9 * times["bare"] / rows)
 
 
 def main() -> None:
-    describe_machine()
     log.setLevel("ERROR")
-    print("| File | Rows | Gustloom | polars, told the dialect | Ratio | A row |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for rows in (10**5, 10**6, 10**7):
             compare(Path(folder, "data.csv"), rows, "plain")

@@ -2,7 +2,7 @@ format: 1
 name: A shaft's ring-down, validated against three runs (synthetic data)
 description: >
   A twisted shaft is let go. The runs in fsv_rig.csv stand in for measurements: they are synthetic decays at 5 Hz with
-  3 % damping, each with its own gain, tuning and noise.
+  3 % damping, each with its own gain, tuning and noise. The head of that file gives the formula.
 params:
   runs: {file: fsv_rig.csv, column: run_*}
   first_run: {file: fsv_rig.csv, column: run_1}
@@ -43,3 +43,9 @@ expect:
   decay.damping_ratio: {near: 0.03, within: 2 %}
   band.share_inside: {min: 95 %}
   wear.alarms: {max: 0}
+findings:
+  - >
+    Against the first run, the model scores a GDM of {match.gdm to 2 digits} ({match.category}), with an rms error of
+    {match.rmse to 2 digits}. It lies inside the band of all three runs for {band.share_inside in %} of the time.
+  - >
+    The first run rings at {tones.peak_frequency}, with {decay.damping_ratio in %} of critical damping.

@@ -66,3 +66,15 @@ expect:
   speed_standard.rmse: {max: 0.5 rpm}
   torque_generalized.gdm: {max: 0.2}
   speed_generalized.gdm: {max: 0.2}
+findings:
+  - >
+    From the synthetic pulses, the meter recovers the torque within {torque_standard.rmse to 2 digits} rms, which is
+    {torque_standard.relative_rmse in % to 2 digits} of its range, and the speed within
+    {speed_standard.rmse in rpm to 2 digits}.
+  - table:
+      - [GDM, Standard, Transient, Generalized]
+      - [Torque, $torque_standard.gdm, $torque_transient.gdm, $torque_generalized.gdm]
+      - [Speed, $speed_standard.gdm, $speed_transient.gdm, $speed_generalized.gdm]
+  - >
+    The transient method does not suit a step. It grades the steady stretches before and after the reversal on their
+    own, where the meter's noise is the only feature.

@@ -10,16 +10,16 @@ import gustloom as gl
 @gl.hook
 def gustloom_components() -> dict[str, str]:
     return {
-        "fsv.compare": f"{__name__}.components:Compare",
-        "fsv.distance": f"{__name__}.components:Distance",
-        "fsv.drift": f"{__name__}.components:Drift",
-        "fsv.monitor": f"{__name__}.monitor:Monitor",
-        "fsv.spectrum": f"{__name__}.analysis:Spectrum",
-        "fsv.correlation": f"{__name__}.analysis:Correlation",
-        "fsv.damping": f"{__name__}.analysis:Damping",
-        "fsv.band": f"{__name__}.analysis:Band",
-        "fsv.pulses": f"{__name__}.torque_meter:Pulses",
-        "fsv.torque_meter": f"{__name__}.torque_meter:TorqueMeter",
+        "fsv.compare": f"{__name__}.components.comparison:Compare",
+        "fsv.distance": f"{__name__}.components.comparison:Distance",
+        "fsv.drift": f"{__name__}.components.comparison:Drift",
+        "fsv.monitor": f"{__name__}.components.monitor:Monitor",
+        "fsv.spectrum": f"{__name__}.components.analysis:Spectrum",
+        "fsv.correlation": f"{__name__}.components.analysis:Correlation",
+        "fsv.damping": f"{__name__}.components.analysis:Damping",
+        "fsv.band": f"{__name__}.components.analysis:Band",
+        "fsv.pulses": f"{__name__}.components.torque_meter:Pulses",
+        "fsv.torque_meter": f"{__name__}.components.torque_meter:TorqueMeter",
     }
 
 

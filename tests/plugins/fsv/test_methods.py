@@ -8,7 +8,7 @@ from scipy import stats
 
 import gustloom as gl
 from gustloom_plugins.fsv import grading, methods
-from gustloom_plugins.fsv.components import Compare, Distance
+from gustloom_plugins.fsv.components.comparison import Compare, Distance
 from gustloom_plugins.fsv.grading import Category
 from gustloom_plugins.fsv.measures import Profile
 from gustloom_plugins.fsv.standard import standard

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 import gustloom as gl
-from gustloom_plugins.fsv.analysis import Spectrum
+from gustloom_plugins.fsv.components.analysis import Spectrum
 from simulating import mistakes, model
 
 TIME = np.arange(2000) / 200

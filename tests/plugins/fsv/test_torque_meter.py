@@ -5,7 +5,7 @@ import pytest
 
 import gustloom as gl
 from gustloom_plugins.fsv import barcode
-from gustloom_plugins.fsv.torque_meter import TorqueMeter
+from gustloom_plugins.fsv.components.torque_meter import TorqueMeter
 from simulating import model, simulate
 
 STIFFNESS, OFFSET = 2500.0, 0.2

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gustloom as gl
-from gustloom_plugins.fsv.analysis import Damping
-from simulating import model, run_task
+from gustloom_plugins.fsv.components.analysis import Damping
+from simulating import WORKFLOWS, model, run_task
 
 TIME = np.arange(4000) / 400
 
@@ -85,3 +85,13 @@ def test_a_growing_gain_drifts_as_its_closed_form_says_and_raises_the_alarm():
     assert result["t.fdm"] == pytest.approx(29 / 18 * (gains - 1) / (gains + 1), abs=1e-6)
     assert result["t.gdm"][result["t.first_alarm"] - 2] < 0.6 < result["t.gdm"][result["t.first_alarm"] - 1]
     assert (result["t.slope"] > 0, result["t.latest"], result.warnings) == (True, result["t.worst"], [])
+
+
+def test_the_example_runs_are_what_the_head_of_their_file_says():
+    runs = gl.read_columns(WORKFLOWS / "fsv_rig.csv").values()
+    for run, (size, frequency, ratio) in zip(
+        runs, [(100, 5, 0.03), (104, 5.01, 0.029), (96, 4.99, 0.031)], strict=True
+    ):
+        angle = 2 * np.pi * frequency * run.time
+        noise = run.values - size * np.exp(-ratio * angle) * np.cos(math.sqrt(1 - ratio**2) * angle)
+        assert (noise.mean(), noise.std()) == pytest.approx((0, 0.3), abs=0.04)
