@@ -11,6 +11,7 @@ params:
   turbulence: 12 %  # assumed
   seed: 1
   bearing_stiffness: 1 GN/m  # assumed
+  exponent: 3.333  # of the life of roller bearings (ISO 281)
   stop: 120 s
   step: 5 ms
 
@@ -50,7 +51,7 @@ stages:
       Finite elements solve that pole over angle, current and air gap. The pull on an eccentric rotor is the integral
       of those solutions round the gap.
     use: em.tabulate_machine
-    with: {geometry: $section.geometry, current: sqrt(2) * $sizing.stator_current, overload: 2.5}
+    with: {geometry: $section.geometry, current: sqrt(2) * $sizing.stator_current, overload: 2.5, refinement: 0.6}
 
   modes:
     description: The shaft's natural frequencies without the pull.
@@ -93,17 +94,18 @@ stages:
           use: em.tabulated_machine
           with: {table: $magnetics.table, resistance: $sizing.resistance, ripple: false}
       connect:
-        - &a wind.speed -> rotor.wind_speed
-        - &b shaft.rotor_speed -> rotor.speed
-        - &c rotor.torque -> shaft.rotor_torque
-        - &d rotor.thrust -> shaft.rotor_force_x
-        - &e rotor.side_force -> shaft.rotor_force_y
-        - &f shaft.generator_speed -> control.speed
-        - &g control.torque -> generator.torque_demand
-        - &h shaft.generator_speed -> generator.speed
-        - &i shaft.generator_x -> generator.x
-        - &j shaft.generator_y -> generator.y
-        - &k generator.torque -> shaft.generator_torque
+        - &all_but_the_pull
+          - wind.speed -> rotor.wind_speed
+          - shaft.rotor_speed -> rotor.speed
+          - rotor.torque -> shaft.rotor_torque
+          - rotor.thrust -> shaft.rotor_force_x
+          - rotor.side_force -> shaft.rotor_force_y
+          - shaft.generator_speed -> control.speed
+          - control.torque -> generator.torque_demand
+          - shaft.generator_speed -> generator.speed
+          - shaft.generator_x -> generator.x
+          - shaft.generator_y -> generator.y
+          - generator.torque -> shaft.generator_torque
         - generator.force_x -> shaft.generator_force_x
         - generator.force_y -> shaft.generator_force_y
       record:
@@ -122,14 +124,71 @@ stages:
     description: The same, but the pull is only computed. It does not act on the shaft.
     simulate:
       <<: *turbine
-      connect: [*a, *b, *c, *d, *e, *f, *g, *h, *i, *j, *k]
+      connect: *all_but_the_pull
 
   comparison:
     description: How far the two histories of the air gap differ, by Feature Selective Validation.
     use: fsv.compare
     with: {data: $two_way.generator.airgap, reference: $one_way.generator.airgap}
 
-  front_one_way: {use: drivetrain.fatigue, with: {data: "$one_way.shaft.bearing_load[1]", exponent: 3.333}}
-  front_two_way: {use: drivetrain.fatigue, with: {data: "$two_way.shaft.bearing_load[1]", exponent: 3.333}}
-  rear_one_way: {use: drivetrain.fatigue, with: {data: "$one_way.shaft.bearing_load[2]", exponent: 3.333}}
-  rear_two_way: {use: drivetrain.fatigue, with: {data: "$two_way.shaft.bearing_load[2]", exponent: 3.333}}
+  front_one_way: {use: drivetrain.fatigue, with: {data: "$one_way.shaft.bearing_load[1]", exponent: $exponent}}
+  front_two_way: {use: drivetrain.fatigue, with: {data: "$two_way.shaft.bearing_load[1]", exponent: $exponent}}
+  rear_one_way: {use: drivetrain.fatigue, with: {data: "$one_way.shaft.bearing_load[2]", exponent: $exponent}}
+  rear_two_way: {use: drivetrain.fatigue, with: {data: "$two_way.shaft.bearing_load[2]", exponent: $exponent}}
+
+  balance:
+    description: What is left of the wind's work, after the electricity, the losses and the energy that is stored.
+    use: signal.calculate
+    with:
+      formula: >-
+        1 - ($two_way.generator.energy + $two_way.generator.dissipated_energy + $two_way.shaft.absorbed_energy)
+        / $two_way.rotor.energy
+
+findings:
+  - >
+    The magnetic pull changes the rear bearing's fatigue load by
+    {$rear_two_way.equivalent_load / $rear_one_way.equivalent_load - 1 in % to 2 digits with sign} and the front bearing's
+    by {$front_two_way.equivalent_load / $front_one_way.equivalent_load - 1 in % to 2 digits with sign}.
+    The rotor comes {$one_way.generator.smallest_airgap - $two_way.generator.smallest_airgap in mm to 2 digits} closer to
+    the stator than a one-way calculation says, across a gap of {magnetics.airgap in mm}.
+  - table:
+      - ['', Pull coupled one way, Both ways, Change]
+      - - Smallest air gap
+        - $one_way.generator.smallest_airgap in mm
+        - $two_way.generator.smallest_airgap in mm
+        - $two_way.generator.smallest_airgap / $one_way.generator.smallest_airgap - 1 in % to 2 digits with sign
+      - - First bending frequency
+        - $modes.first_bending
+        - $pulled_modes.first_bending
+        - $pulled_modes.first_bending / $modes.first_bending - 1 in % to 2 digits with sign
+      - - Fatigue load of the front bearing
+        - $front_one_way.equivalent_load in kN
+        - $front_two_way.equivalent_load in kN
+        - $front_two_way.equivalent_load / $front_one_way.equivalent_load - 1 in % to 2 digits with sign
+      - - Fatigue load of the rear bearing
+        - $rear_one_way.equivalent_load in kN
+        - $rear_two_way.equivalent_load in kN
+        - $rear_two_way.equivalent_load / $rear_one_way.equivalent_load - 1 in % to 2 digits with sign
+  - heading: Why
+  - >
+    The generator, sized for {aero.power in kW} at {speed}, acts on its shaft as a negative spring of
+    {magnetics.stiffness in MN/m}. Shaft and bearings hold it with {modes.pull_in_stiffness in MN/m}, so the pull takes
+    {$magnetics.stiffness / $modes.pull_in_stiffness in % to 2 digits} of their stiffness; at 100 % the rotor would pull in.
+    The rear bearing is next to the generator, and carries most of that force. In the first bending mode it is mainly
+    the turbine's rotor that moves, so its frequency changes less.
+  - heading: How far to trust it
+  - >
+    The runs last {stop}, in synthetic wind of {wind} with {turbulence} turbulence. Fatigue loads are equivalent ranges at
+    1 Hz. The energy balance closes within {abs($balance.value) in % to 1 digits}. FSV puts the difference between the two
+    histories of the gap at a GDM of {comparison.gdm to 2 digits}, where 0.1 or less is excellent agreement.
+
+    The shaft, its bearings of {bearing_stiffness}, the rotor's mass and inertia, the hub height and the controller are
+    assumed, and the answer depends on them. The whole aerodynamic force acts on the shaft, 0.8 m above the front bearing.
+    The stator is rigid and centred, and its coils are in series. Nothing here is validated against a measurement.
+
+expect:
+  aero.power: {near: 500 kW, within: 5 %}
+  magnetics.torque: {near: $sizing.shaft_torque, within: 10 %}
+  pulled_modes.stable: {near: true}
+  two_way.generator.smallest_airgap: {min: $magnetics.airgap / 2, max: $one_way.generator.smallest_airgap}
+  balance.value: {near: 0, within: 0.005}

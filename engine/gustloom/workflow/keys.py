@@ -125,7 +125,10 @@ SIMULATE = {
     "expose": Key("What the simulation shows when it is exported.", schema_of(EXPOSE)),
     "threads": Key("The most threads for a Jacobi step; one a core unless given.", _COLUMN),
     "models": Key("The models, by name.", _by_name(schema_of(MODEL)), required=True),
-    "connect": Key("Connections, each as a.y -> b.u.", _list_of(_TEXT, schema_of(CONNECTION))),
+    "connect": Key(
+        "Connections, each as a.y -> b.u, or lists of them.",
+        _list_of(_TEXT, schema_of(CONNECTION), {"type": "array"}),
+    ),
     "record": Key("The variables to record, with * as a wildcard; all outputs unless given.", _list_of(_TEXT)),
     "record_every": Key("The time between rows; every step unless given.", _QUANTITY),
     "checkpoint_every": Key("The simulated time between the checkpoints that --resume goes on from.", _QUANTITY),

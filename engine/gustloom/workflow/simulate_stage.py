@@ -47,7 +47,8 @@ class SimulateStage(Stage):
             raise AlreadyReported
         wiring = Wiring(scope, self.bindings)
         faults = scope.faults
-        connections = wiring.connections(scope.items(given.get("connect")))
+        wires = [wire for each in scope.items(given.get("connect")) for wire in scope.items(each) or [each]]
+        connections = wiring.connections(wires)
         if scope.faults == faults:
             settings["bonds"] = wiring.bonds(scope.items(given.get("bonds")), connections)
         faults = scope.faults

@@ -97,7 +97,7 @@ def _field_figures(path: Path) -> list[Figure]:
     areas = abs((np.diff(nodes[corners])[:, 0].conj() * np.diff(nodes[corners])[:, 1]).imag) * (regions > 0)
     top = np.quantile(sizes, 0.995, weights=areas + 1e-300, method="inverted_cdf") or 1.0
     bodies = nodes[corners[regions > 0]] if regions.any() else nodes
-    title = "flux density's amplitude, and flux lines at time zero" if len(parts) > 1 else "flux density and flux lines"
+    title = "Flux density's amplitude, and flux lines at time zero" if len(parts) > 1 else "Flux density and flux lines"
     return [
         _plan(
             title,
@@ -105,7 +105,7 @@ def _field_figures(path: Path) -> list[Figure]:
             bodies,
         ),
         _plan(
-            f"mesh of {len(elements):,} triangles",
+            f"Mesh of {len(elements):,} triangles",
             [_trace(edges, line={"color": "#7a93b0", "width": 0.5}), outlines],
             bodies,
         ),
@@ -115,7 +115,7 @@ def _field_figures(path: Path) -> list[Figure]:
 def _plan(title: str, traces: list[Figure], shown: Points) -> Figure:
     margin = 0.12 * max(np.ptp(shown.real), np.ptp(shown.imag))
     x, y = (
-        {"range": [1e3 * (part.min() - margin), 1e3 * (part.max() + margin)], "title": {"text": f"{name} [mm]"}}
+        {"range": [1e3 * (part.min() - margin), 1e3 * (part.max() + margin)], "title": {"text": f"{name} (mm)"}}
         | {"showgrid": False, "zeroline": False}
         for name, part in (("x", shown.real), ("y", shown.imag))
     )
@@ -136,7 +136,7 @@ def _table_figures(table: dict[str, Any]) -> list[Figure]:
         {"x": currents, "y": row, "name": f"{position:.4g} mm"}
         for position, row in zip(positions, table["flux_linkage"], strict=True)
     ]
-    return [_curves(forces, "force", "position [mm]", "N"), _curves(linkages, "flux linkage", "current [A]", "Wb")]
+    return [_curves(forces, "Force", "position (mm)", "N"), _curves(linkages, "Flux linkage", "current (A)", "Wb")]
 
 
 def _curves(traces: list[Figure], title: str, over: str, unit: str) -> Figure:
@@ -151,11 +151,11 @@ def _machine_figures(table: dict[str, Any]) -> list[Figure]:
     ripples, pulls = [], []
     for current in shown:
         torques = np.array([series.at(current, angle=angle).torque for angle in angles])
-        name = f"{current:.3g} A"
+        name = f"{current:.4g} A"
         ripples.append({"x": np.degrees(angles).tolist(), "y": (torques - torques[1:].mean()).tolist(), "name": name})
         forces = [offset * series.at(current, offset).stiffness for offset in offsets]
         pulls.append({"x": (100 * offsets / gap).tolist(), "y": forces, "name": name})
     return [
-        _curves(pulls, "unbalanced pull", "eccentricity [% of the gap]", "N"),
-        _curves(ripples, "torque, less its mean", "electrical angle [deg]", "N*m"),
+        _curves(pulls, "Unbalanced pull", "eccentricity (% of the gap)", "N"),
+        _curves(ripples, "Torque, less its mean", "electrical angle (deg)", "N*m"),
     ]
