@@ -13,6 +13,7 @@ from gustloom.native.machine import bits_of_real, read_integer, real_from_bits, 
 
 _TIGHT = 1e-7  # of the tolerance: an instant is cheap, so it is solved to rounding
 _PATIENCE = 8  # iterations, before a switch may chatter, noise is measured and an instant settles for the tolerance
+_FREE_SWEEPS = 2
 _WORST_NOISE = 0.01
 
 
@@ -128,6 +129,12 @@ def _go_back(group: Group) -> bool:
 
 def solve(plan: Plan, group: Group, phase: Phase) -> bool:
     """Sweep until the unknowns come out as they were guessed. The first guess is in place."""
+    went_well = _iterate(plan, group, phase)
+    plan.attempt.degrees_only_fall = False
+    return went_well
+
+
+def _iterate(plan: Plan, group: Group, phase: Phase) -> bool:
     rolls_back = phase == Phase.STEP or (phase == Phase.JUMP and group.iterates)
     if rolls_back and (phase == Phase.JUMP or not plan.careful):
         for node in group.nodes:
@@ -138,6 +145,8 @@ def solve(plan: Plan, group: Group, phase: Phase) -> bool:
     plain_sweeps = 0 if phase == Phase.STEP or group.has_loop else len(group.unknowns) + 1
     worst, repeated = 0, False
     for iteration in range(1, plan.max_iterations + plain_sweeps + 1):
+        # An input's degree follows its guess. If it could swing to and fro, there might be no fixed point.
+        plan.attempt.degrees_only_fall = iteration > _FREE_SWEEPS
         if (rolls_back and iteration > 1 and not _go_back(group)) or not sweep(plan, group, phase):
             return False
         if phase != Phase.START:

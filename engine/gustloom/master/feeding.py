@@ -65,7 +65,8 @@ def interpolate(plan: Plan, feed: Feed) -> None:
     waveform.push(given if feed.sampled else feed.past, given, plan.attempt.end, real_from_bits(feed.word))
     if feed.rate:
         waveform.push_rate(given, feed.end_rate)
-    feed.degree = _degree(plan, feed, 1)
+    degree = _degree(plan, feed, 1)
+    feed.degree = max(min(degree, feed.degree), min(degree, 1)) if plan.attempt.degrees_only_fall else degree
 
 
 def follow_source(plan: Plan, feed: Feed) -> None:

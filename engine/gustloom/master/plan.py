@@ -161,6 +161,7 @@ class Attempt(Struct):
     before: float  # the end, or the last instant before a jump there
     after: float  # the end, or the time of that jump
     sliver: float  # the length of the step that shows an FMU its inputs after a jump
+    degrees_only_fall: bool  # within this step's iteration
     iterations: int
 
 

@@ -107,6 +107,7 @@ class _Setter:
         words = getattr(struct, f"_{name}_words")
         if storage is Storage.TABLE:
             value = np.ascontiguousarray(value, self.member.dtype)
+            value = value.reshape((0,) * len(self.member.shape)) if value.shape == (0,) else value
             if value.ndim != len(self.member.shape):
                 raise ValueError(f"{name} is declared with {len(self.member.shape)} dimensions, not {value.ndim}")
             words[:] = (value.ctypes.data, *value.shape)
