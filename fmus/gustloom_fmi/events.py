@@ -16,7 +16,7 @@ from gustloom_fmi.bridge import (
     send,
     succeeded,
 )
-from gustloom_fmi.stepping import EARLY, EVENT, REACHED, do_step
+from gustloom_fmi.stepping import EARLY, EVENT, REACHED, do_fmi3_step
 
 MOST_ITERATIONS = 1000  # of one event
 MOST_EVENTS = 100_000  # in one step
@@ -114,7 +114,7 @@ def step(bridge: Bridge, time: float, dt: float) -> Status:
             return read_back(bridge)
         is_cut = bridge.takes_any_step and progress.next_event < end - near
         length = progress.next_event - now if is_cut else dt if now == time else end - now
-        status = do_step(bridge, now, length)
+        status = do_fmi3_step(bridge, now, length)
         if status != Status.OK:
             return status
         has_event = bridge.enter_event_mode != 0 and machine.read_integer(bridge.replies + EVENT) != 0

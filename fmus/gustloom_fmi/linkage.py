@@ -28,12 +28,12 @@ FMI2_NAMES = {
 
 
 @functools.cache
-def _program(with_events: bool) -> Program:
+def _program(with_events: bool, is_tuned: bool) -> Program:
     entries: dict[str, Any] = {"start": bridge.start, "save": bridge.save, "restore": bridge.restore}
     if with_events:
         entries |= {"begin": events.begin, "step": events.step, "update": events.update}
     else:
-        entries |= {"begin": stepping.begin, "step": stepping.step}
+        entries |= {"begin": stepping.begin, "step": stepping.tuned_step if is_tuned else stepping.step}
     return compile_program(Bridge, entries, "the FMI bridge" + " with events" * with_events)
 
 
@@ -154,7 +154,8 @@ class Linkage:
 
     def for_co_simulation(self) -> Entries:
         fmu, link = self._fmu, self._link
-        addresses = dict(_program(fmu.has_event_mode or "mightReturnEarlyFromDoStep" in fmu.flags).addresses)
+        with_events = fmu.has_event_mode or "mightReturnEarlyFromDoStep" in fmu.flags
+        addresses = dict(_program(with_events, bool(fmu.variant.tuned) and not with_events).addresses)
         if fmu.has_event_mode:
             return Entries(address_of(link), next_jump=address_of(link.progress, "next_event"), **addresses)
         return Entries(address_of(link), **addresses | {"update": 0})

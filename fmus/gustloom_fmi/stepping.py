@@ -34,24 +34,8 @@ def _set_slopes(bridge: Bridge) -> bool:
     return succeeded(bridge, Call.SET_REAL_INPUT_DERIVATIVES, status)
 
 
-def do_step(bridge: Bridge, time: float, dt: float) -> Status:
-    """One call. Its flag promises no rollback to before `time`, which holds if none was saved earlier."""
-    replies, instance = bridge.replies, bridge.instance
-    promise = int(bridge.wants_promise or not (bridge.has_saved and bridge.has_moved))
-    bridge.has_moved = True
-    machine.write_integer(replies + ENDED, 0)
-    machine.write_real(replies + REACHED, time + dt)
-    if bridge.version == 2:
-        status = machine.call(bridge.do_step, instance, time, dt, promise)
-        if status == DISCARD:
-            machine.call(bridge.get_boolean_status, instance, _TERMINATED, replies + ENDED)
-            if machine.read_integer(replies + ENDED):
-                machine.call(bridge.get_real_status, instance, _LAST_SUCCESSFUL_TIME, replies + REACHED)
-    else:
-        machine.write_integer(replies + EVENT, 0)
-        machine.write_integer(replies + EARLY, 0)
-        event, ended, early, reached = replies + EVENT, replies + ENDED, replies + EARLY, replies + REACHED
-        status = machine.call(bridge.do_step, instance, time, dt, promise, event, ended, early, reached)
+def _outcome(bridge: Bridge, status: int) -> Status:
+    replies = bridge.replies
     if machine.read_integer(replies + ENDED) and status <= DISCARD:
         bridge.progress.ended, bridge.progress.time = True, machine.read_real(replies + REACHED)
     elif not succeeded(bridge, Call.DO_STEP, status):
@@ -59,15 +43,54 @@ def do_step(bridge: Bridge, time: float, dt: float) -> Status:
     return Status.OK
 
 
+def _fmi2_outcome(bridge: Bridge, status: int, end: float) -> Status:
+    """An FMU that has ended gives a discard, and tells the rest when it is asked."""
+    replies = bridge.replies
+    machine.write_integer(replies + ENDED, 0)
+    machine.write_real(replies + REACHED, end)
+    if status == DISCARD:
+        machine.call(bridge.get_boolean_status, bridge.instance, _TERMINATED, replies + ENDED)
+        if machine.read_integer(replies + ENDED):
+            machine.call(bridge.get_real_status, bridge.instance, _LAST_SUCCESSFUL_TIME, replies + REACHED)
+    return _outcome(bridge, status)
+
+
+def _promise(bridge: Bridge) -> int:
+    """A step's flag, which promises no rollback to before its start. That holds if no state was saved earlier."""
+    if not bridge.has_saved:
+        return 1
+    promise, bridge.has_moved = bridge.wants_promise or not bridge.has_moved, True
+    return int(promise)
+
+
+def _do_fmi2_step(bridge: Bridge, time: float, dt: float) -> Status:
+    status = machine.call(bridge.do_step, bridge.instance, time, dt, _promise(bridge))
+    return Status.OK if status == 0 else _fmi2_outcome(bridge, status, time + dt)
+
+
+def do_fmi3_step(bridge: Bridge, time: float, dt: float) -> Status:
+    replies = bridge.replies
+    event, ended, early, reached = replies + EVENT, replies + ENDED, replies + EARLY, replies + REACHED
+    for flag in (event, ended, early):
+        machine.write_integer(flag, 0)
+    machine.write_real(reached, time + dt)
+    status = machine.call(bridge.do_step, bridge.instance, time, dt, _promise(bridge), event, ended, early, reached)
+    return _outcome(bridge, status)
+
+
 def begin(bridge: Bridge) -> Status:
     return read_back(bridge) if leave_initialisation(bridge) else Status.FAILED
 
 
 def step(bridge: Bridge, time: float, dt: float) -> Status:
-    # Setting a tunable parameter is an event to some FMUs, so that is done only for a new value.
-    if have_changed(bridge.switches) and not send(bridge, bridge.switches):
-        return Status.FAILED
     if not (send(bridge, bridge.inputs) and _set_slopes(bridge)):
         return Status.FAILED
-    status = do_step(bridge, time, dt)
-    return read_back(bridge) if status == Status.OK else status
+    outcome = _do_fmi2_step(bridge, time, dt) if bridge.version == 2 else do_fmi3_step(bridge, time, dt)
+    return read_back(bridge) if outcome == Status.OK else outcome
+
+
+def tuned_step(bridge: Bridge, time: float, dt: float) -> Status:
+    """Setting a tunable parameter is an event to some FMUs, so that is done only for a new value."""
+    if have_changed(bridge.switches) and not send(bridge, bridge.switches):
+        return Status.FAILED
+    return step(bridge, time, dt)

@@ -16,6 +16,7 @@ from gustloom.master.calls import (
 )
 from gustloom.master.coupling import Phase
 from gustloom.master.plan import Group, Plan, Share, Trouble
+from gustloom.master.stepping import step_plainly
 from gustloom.native.machine import STATUS_MASK, Status, bits_of_real, call, read_integer, ticks
 
 # Reading the clock costs a few dozen ticks, so a step is timed about once in this many ticks for each model.
@@ -115,7 +116,10 @@ def _plain_step(plan: Plan) -> bool:
     attempt.dt = min(clock.step, attempt.end - clock.time) if attempt.is_last else clock.step
     for node in plan.nodes:
         take_inputs(node)
-        if not (plan.jacobi or coupling.timed_step(plan, node)):
+        if plan.jacobi:
+            continue
+        # `timed_step` is too large to be inlined, and the call would cost as much as a light model's step.
+        if not (coupling.timed_step(plan, node) if plan.tally.timing_weight else step_plainly(plan, node)):
             return False
     if plan.jacobi and not _step_side_by_side(plan):
         return False
