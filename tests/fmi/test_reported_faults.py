@@ -56,7 +56,7 @@ def test_integer_and_boolean_inputs_are_not_set_as_reals(fmu, scheme):
 
 
 def test_a_thousand_runs_in_one_process_unpack_once_and_leave_nothing_open(fmu, write, monkeypatch):
-    models = {"shared": model(fmu(LAG), u="$u"), "unloaded": fmu(LAG, 3, once=True)}
+    models = {"shared": model(fmu(LAG), u="$u"), "unloaded": fmu(LAG, once=True)}
     write(json.dumps(workflow(models, ["shared.y -> unloaded.u"], step=1, order=0) | {"params": {"u": 1}}))
     study = {"stages": {"all": {"sweep": {"use": "flow.yaml", "over": {"u": {"from": 1, "to": 1100, "count": 1100}}}}}}
     gl.run("flow.yaml", report=False)
