@@ -121,6 +121,8 @@ def test_numbers_survive_every_dialect_exactly(values, dialect, encoding):
         ("500;1.250", [1250], ""),
         ("500;n/a", [], "data.csv:502: left out 1 of 502 rows"),
         (";", [], "data.csv:502: skipped empty rows among the data, 1 in all"),
+        ("#N/A;7", [], "data.csv:502: left out 1 of 502 rows"),
+        ("# pause\n\n# go on\n500;", [], "data.csv:505: left out 1 of 502 rows"),
         ("# 500;7", [], "data.csv:502: skipped comments among the data, 1 in all"),
     ],
 )
@@ -128,6 +130,14 @@ def test_what_comes_far_below_the_head_is_read_as_carefully(late, values, warnin
     rows = ["time;speed", *(f"{index};0,5" for index in range(500)), late, "501;2"]
     assert read("\n".join(rows))[1] == [0.5] * 500 + values + [2]
     assert warning in caplog.text
+
+
+def test_comments_above_and_among_many_rows_keep_the_lines_right(caplog):
+    rows = ["# rig", "time,speed", *(f"{index},0.5" if index % 9000 else "# go on" for index in range(1, 60_000))]
+    assert len(read("\r\n".join(rows))[1]) == 59_993
+    assert "data.csv:9002: skipped comments among the data, 6 in all" in caplog.text
+    with pytest.raises(gl.InputError, match=r"data.csv:60002: time runs backwards"):
+        read("\r\n".join([*rows, "3,0.5"]))
 
 
 def test_columns_that_differ_only_in_their_brackets_stay_apart():

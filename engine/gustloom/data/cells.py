@@ -32,6 +32,12 @@ NUMBER = re.compile("|".join(_FORMS.values()))
 EITHER_WAY = f"^{_SIGN}[1-9][0-9]{{0,2}}[.,][0-9]{{3}}$"
 
 
+def mark_of(number: str) -> str | None:
+    """The decimal mark of a number that can be read in only one way."""
+    marks = [mark for mark, form in _FORMS.items() if re.match(form, number)]
+    return marks[0] if len(marks) == 1 else None
+
+
 def decimal_mark(columns: Iterable[pl.Series]) -> str | None:
     """The mark of the first number that can be read in only one way."""
     for cells in columns:

@@ -171,8 +171,12 @@ def _without(frame: pl.DataFrame, is_skipped: pl.Expr, what: str, file: str) -> 
     skipped = frame.select(is_skipped).to_series()
     if not skipped.any():
         return frame
-    warn(f"{Place(file, frame['line'].filter(skipped)[0])}: skipped {what} among the data, {skipped.sum()} in all")
+    warn_of_skipped(what, Place(file, frame["line"].filter(skipped)[0]), int(skipped.sum()))
     return frame.filter(~skipped)
+
+
+def warn_of_skipped(what: str, first: Place, count: int) -> None:
+    warn(f"{first}: skipped {what} among the data, {count} in all")
 
 
 def _without_footer(frame: pl.DataFrame, file: str) -> pl.DataFrame:

@@ -7,17 +7,19 @@ stumbles on is split into text cells, which takes longer and can name every faul
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+import numpy as np
 import polars as pl
 
 from gustloom.data.cells import MISSING, decimal_mark
 from gustloom.data.formats import instruments
 from gustloom.data.formats.source import Source
-from gustloom.data.grid import REMARK, SEPARATORS, Grid, Row
-from gustloom.data.layout import Body, Layout, body_of, find_layout, is_value, without_empty_rows
+from gustloom.data.grid import FAULT_CODE, REMARK, SEPARATORS, Grid, Row
+from gustloom.data.layout import Body, Layout, body_of, find_layout, is_value, warn_of_skipped, without_empty_rows
 from gustloom.data.table import Options, Table, no_numbers, option_fix
-from gustloom.errors import warn
+from gustloom.errors import Place, warn
+from gustloom.native.structs import Integers
 
 _PLAIN = {mark: re.compile(rf"(?:[-+]?[0-9]*[{mark}]?[0-9]*(?:[eE][-+]?[0-9]+)?|NaN|nan)(?<![-+])") for mark in ".,"}
 _SCORED_ROWS = 40
@@ -72,7 +74,7 @@ def _readings(source: Source, options: Options) -> Iterator[tuple[tuple[float, .
 
 
 def _read_clean(source: Source, separator: str, layout: Layout, sample: list[Row], mark: str | None) -> Body | None:
-    """The data, if each line is a full row or an empty one, and its numbers are plain."""
+    """The data, if each line is a full row, an empty one or a comment, and its numbers are plain."""
     count, signs = len(layout.headings), source.signs_from(layout.first_line)
     is_undecided = not mark and separator != "," and bool(signs & {".", ","})
     # With decimal commas, polars would take the point in 1.250 for a decimal one too.
@@ -85,6 +87,10 @@ def _read_clean(source: Source, separator: str, layout: Layout, sample: list[Row
     ]
     if pl.Float64 not in kinds:
         return None
+    last_line, hashed = source.lines() if signs & {'"', "#"} else (None, {})
+    comments = [line for line in hashed if line >= layout.first_line]
+    if any(re.match(FAULT_CODE, hashed[line].partition(separator)[0].strip()) for line in comments):
+        return None
     try:
         frame = pl.read_csv(
             source.content,
@@ -93,11 +99,13 @@ def _read_clean(source: Source, separator: str, layout: Layout, sample: list[Row
             skip_lines=layout.first_line - 1,
             schema={str(at): kind for at, kind in enumerate(kinds)},
             decimal_comma=mark == ",",
+            comment_prefix="#" if comments else None,
             glob=False,
         )
     except (pl.exceptions.PolarsError, OSError):
         return None
-    if '"' in signs and len(frame) != source.count_lines() - layout.first_line + 1:
+    lines: Sequence[int] | Integers = range(layout.first_line, layout.first_line + len(frame) + len(comments))
+    if last_line is not None and lines[-1] != last_line:  # a cell in quotes holds a line end
         return None
     is_empty = pl.all_horizontal(pl.all().is_null())
     faults = [pl.all_horizontal(pl.col(pl.Float64).is_null()) & ~is_empty]  # a note, perhaps
@@ -108,8 +116,11 @@ def _read_clean(source: Source, separator: str, layout: Layout, sample: list[Row
         faults += [~last.str.contains(r"^\s*\d")] if is_value(sample[0].cell(0)) else []  # a row of totals
     if frame.select(pl.any_horizontal(faults).any()).item():
         return None
+    if comments:
+        warn_of_skipped("comments", Place(source.file, comments[0]), len(comments))
+        lines = np.delete(np.arange(lines[0], lines[-1] + 1), np.subtract(comments, lines[0]))
     if not frame.to_series().has_nulls():
-        return frame, range(layout.first_line, layout.first_line + len(frame))
-    rows = frame.with_row_index("line", layout.first_line).with_columns(is_empty=frame.select(is_empty).to_series())
+        return frame, lines
+    rows = frame.with_columns(line=pl.Series(lines), is_empty=frame.select(is_empty).to_series())
     rows = without_empty_rows(rows, count, source.file)
     return rows.drop("line", "is_empty"), rows["line"].to_numpy()

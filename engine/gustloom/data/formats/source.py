@@ -16,7 +16,7 @@ from gustloom.data.text import decode, read_bytes, shown
 from gustloom.errors import Place
 
 _BLOCK = 2**18
-_SIGNS = '".,'
+_SIGNS = '".,#'
 
 
 class Source:
@@ -35,9 +35,11 @@ class Source:
         return io.BytesIO(self.content) if isinstance(self.content, bytes) else self.content.open("rb")
 
     def _blocks(self, start: int) -> Iterator[bytes]:
+        """Each ends with a line."""
         with self._open() as file:
             file.seek(start)
-            yield from iter(functools.partial(file.read, _BLOCK), b"")
+            while block := file.read(_BLOCK):
+                yield block + file.readline()
 
     def _survey(self) -> bool:
         """Note the head and the signs below it, and say whether the bytes are good as they are."""
@@ -61,11 +63,17 @@ class Source:
         return [each for each in SEPARATORS if each == "\t" or each in self.head]
 
     def signs_from(self, line: int) -> set[str]:
-        """Which of quotes, points and commas there may be, from this line on."""
+        """Which of quotes, points, commas and hashes there may be, from this line on."""
         return self._signs | (set(self.head.split("\n", line - 1)[-1]) & set(_SIGNS))
 
-    def count_lines(self) -> int:
-        count, last = 0, b"\n"
+    def lines(self) -> tuple[int, dict[int, str]]:
+        """How many there are, and by their numbers those that start with a hash."""
+        count, last, hashed = 0, b"\n", {}
         for block in self._blocks(0):
-            count, last = count + int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))), block[-1:]
-        return count + (last != b"\n")
+            is_end = np.frombuffer(block, np.uint8) == ord("\n")
+            if b"#" in block:
+                starts = np.r_[0, np.flatnonzero(is_end) + 1]
+                for match in re.finditer(rb"(?m)^#.*", block):
+                    hashed[count + 1 + int(starts.searchsorted(match.start()))] = match[0].decode()
+            count, last = count + int(np.count_nonzero(is_end)), block[-1:]
+        return count + (last != b"\n"), hashed
