@@ -92,3 +92,11 @@ def test_large_values_are_tables_and_files_are_linked():
     assert rows("columns")[::3] == [["", "angle", "force"], ["3", "1", ""]]
     assert rows("parts")[::2] == [["", "mass", "cost"], ["stator", "", "1.33333"]]
     assert page.xpath("//a/@href") == ["t.sheet.txt"]
+
+
+def test_the_graph_leaves_out_an_arrow_that_others_imply():
+    formulas = {"a": 1, "b": "2 * $a.value", "c": "$a.value + $b.value"}
+    page = page_of(
+        gl.run({"stages": {name: model("signal.calculate", formula=each) for name, each in formulas.items()}})
+    )
+    assert page.xpath("//path[@class='arrow']/title/text()") == ["b uses a", "c uses b"]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import networkx as nx
 
 from gustloom.data.results import Result, StageResult
 from gustloom.report import plots, studies, wording
@@ -23,6 +24,8 @@ def _stage_graph(result: Result, prefix: str) -> Drawing | None:
     inner = {name: stage for name, stage in inner.items() if "." not in name}
     boxes = {name: Box(name, stage.use or stage.kind, stage.status) for name, stage in inner.items()}
     needs = [(need.removeprefix(prefix), name) for name, stage in inner.items() for need in stage.needs]
+    if nx.is_directed_acyclic_graph(graph := nx.DiGraph(needs)):  # arrows that others imply only clutter it
+        needs = list(filter(nx.transitive_reduction(graph).edges.__contains__, needs))
     return draw(boxes, [(need, name, f"{name} uses {need}") for need, name in needs])
 
 

@@ -38,10 +38,10 @@ def means(task):
 
 
 def noisy_step(before, after):
-    n = np.arange(before + after, dtype=float)
+    n = np.arange(-before, after) + 400.0
     return (
-        6 - 4 * np.tanh((n - before) / 25) + 0.02 * np.sin(0.011 * n**2),
-        6.1 - 4 * np.tanh((n - before - 4) / 28) + 0.05 * np.sin(0.013 * n**2),
+        6 - 4 * np.tanh((n - 400) / 25) + 0.02 * np.sin(0.011 * n**2),
+        6.1 - 4 * np.tanh((n - 404) / 28) + 0.05 * np.sin(0.013 * n**2),
     )
 
 
@@ -118,6 +118,8 @@ def test_longer_tails_triple_standard_gdm_and_leave_the_generalized_one():
     steps = [noisy_step(*tails) for tails in [(150, 150), (400, 600), (1500, 1500), (150, 5000), (5000, 5000)]]
     plain = [compare(*step).gdm for step in steps]
     generalized = np.array([compare(*step, method="generalized").gdm for step in steps])
+    assert plain == pytest.approx([0.084, 0.149, 0.224, 0.270, 0.278], abs=5e-4)  # by a separate implementation
+    assert generalized == pytest.approx([0.146, 0.135, 0.127, 0.130, 0.127], abs=5e-4)
     assert plain[-1] > 3 * plain[0]
     assert np.abs(generalized / generalized.mean() - 1).max() < 0.15
 
