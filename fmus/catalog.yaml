@@ -41,7 +41,17 @@ fsv_spectrum: {use: fsv.spectrum, with: {data: {file: ../workflows/fsv_rig.csv, 
 fsv_torque_meter: {use: fsv.torque_meter, with: {stripes: 1, stiffness: 2744, offset: 0, first: {time: [0, 1, 2, 3, 4, 5, 6, 7, 8], values: [0, 5, 0, 5, 0, 5, 0, 5, 0]}, second: {time: [0.01, 1.01, 2.01, 3.01, 4.01, 5.01, 6.01, 7.01, 8.01], values: [0, 5, 0, 5, 0, 5, 0, 5, 0]}}}
 
 # generator
+generator_cross_section: {use: generator.cross_section, with: {design: {machine: pmsg_arms}}}
+generator_design: {use: generator.design, with: {machine: scig, rated_power: 3 MW, rated_speed: 1200 rpm}}
+generator_dfig: {use: generator.dfig}
+generator_eesg: {use: generator.eesg}
+generator_efficiency_map: {use: generator.efficiency_map, with: {design: {machine: pmsg_arms}}}
+generator_field_check: {use: generator.field_check, with: {design: {machine: pmsg_arms}, flux_linkage: {a: 16, b: -8, c: -8}, gap_fundamental: 0.77}}
+generator_pmsg_arms: {use: generator.pmsg_arms}
+generator_pmsg_disc: {use: generator.pmsg_disc}
 generator_pmsg_dq: {use: generator.pmsg_dq, test: {speed: 17, torque_demand: 500}}
+generator_scig: {use: generator.scig}
+generator_sheet: {use: generator.sheet, with: {design: {machine: pmsg_arms}}, no_scalar_form: It gives only a workbook.}
 
 # signal
 signal_calculate: {use: signal.calculate, with: {formula: 2}}

@@ -21,6 +21,7 @@ def gustloom_components() -> dict[str, str]:
         "generator.design": f"{__name__}.design:Design",
         "generator.efficiency_map": f"{__name__}.efficiency_map:EfficiencyMap",
         "generator.cross_section": f"{__name__}.cross_section:CrossSection",
+        "generator.field_check": f"{__name__}.field_check:FieldCheck",
         "generator.sheet": f"{__name__}.sheet:Sheet",
         "generator.pmsg_dq": f"{__name__}.pmsg_dq:PmsgDq",
     }

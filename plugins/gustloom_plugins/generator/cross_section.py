@@ -14,7 +14,7 @@ from gustloom_plugins.generator.physics import MU_0, magnetics
 from gustloom_plugins.generator.probes import necks_of
 from gustloom_plugins.generator.shapes import Shape, d_axis_angle, no_load_currents, pole_angle, shapes_of
 
-_PHASES = ("a", "b", "c")
+PHASE_NAMES = ("a", "b", "c")
 _REPORTS_STEEL = "report"
 
 
@@ -26,22 +26,29 @@ class CrossSection(gl.Task):
 
     design: union.Described = union.design_parameter()
     full_circle: bool = gl.parameter(False, help="Every pole, as an eccentric rotor needs.")
-    steel: str = gl.parameter(_REPORTS_STEEL, help="The report's curve, H = 400 B + 7 B^13; or a material of em.")
+    steel: str = gl.parameter(_REPORTS_STEEL, help="`report`, for H = 400 B + 7 B^13; or a material of em.")
     stator_currents: gl.Array | None = gl.parameter(None, "A", shape=3, help="In phases a, b and c, at this instant.")
 
-    geometry: dict[str, Any] = gl.output(help="The stator's coils are a, b and c; the rotor's field, or rotor_a and so on.")
-    probes: gl.Array = gl.output("m", shape=(None, 2), help="Where generator.field_check needs the flux density.")
+    geometry: dict[str, Any] = gl.output(
+        help="The stator's coils are a, b and c; the rotor's field, or rotor_a and so on."
+    )
+    probes: gl.Array = gl.output("m", shape=(None, 2), help="For generator.field_check, at d_axis_angle.")
     d_axis_angle: float = gl.output("rad", help="The rotor's angle at which a north pole lies on phase a's axis.")
+    voltage_angle: float = gl.output("rad", help="One at which the three flux linkages give the fundamental's size.")
     pole_pairs: int = gl.output()
     sectors: int = gl.output(help="How many copies of the geometry make the circle.")
     drawing: bytes = gl.attachment(".svg")
 
     def run(self) -> None:
         machine = self.design.built()
-        angle, shapes, poles = pole_angle(machine), shapes_of(machine), 2 * machine.pole_pairs if self.full_circle else 1
-        currents = dict.fromkeys(_PHASES, 0.0) | no_load_currents(machine)
+        angle, shapes, poles = (
+            pole_angle(machine),
+            shapes_of(machine),
+            2 * machine.pole_pairs if self.full_circle else 1,
+        )
+        currents = dict.fromkeys(PHASE_NAMES, 0.0) | no_load_currents(machine)
         if self.stator_currents is not None:
-            currents |= dict(zip(_PHASES, self.stator_currents.tolist(), strict=True))
+            currents |= dict(zip(PHASE_NAMES, self.stator_currents.tolist(), strict=True))
         bore, gap = machine.airgap_radius, machine.airgap
         inside = min(abs(corner.at) for shape in shapes for corner in shape.outline)
         air = {"name": "air", "material": "air", "radii": [inside, machine.outer_diameter / 2]}
@@ -61,10 +68,15 @@ class CrossSection(gl.Task):
         self.sectors = 2 * machine.pole_pairs // poles
         self.probes = np.array([(at.real, at.imag) for neck in necks_of(machine) for at in neck.points])
         self.d_axis_angle, self.pole_pairs, self.drawing = d_axis_angle(machine), machine.pole_pairs, svg_of(machine)
+        # The fifth and seventh harmonics swing that size six times a period, and this is a quarter of a swing on.
+        self.voltage_angle = self.d_axis_angle + angle / 12
 
     def materials(self, machine: Any) -> list[dict[str, Any]]:
         steel = _reports_curve() if self.steel == _REPORTS_STEEL else {"base": self.steel}
-        materials = [{"name": "stator_iron", **steel, "stacking": stacking_of(machine)}, {"name": "rotor_iron", **steel}]
+        materials = [
+            {"name": "stator_iron", **steel, "stacking": stacking_of(machine)},
+            {"name": "rotor_iron", **steel},
+        ]
         if isinstance(machine, Pmsg):
             magnet = {"remanence": machine.magnet_remanence, "permeability": machine.magnet_permeability}
             materials.append({"name": "magnet", **magnet})
@@ -100,7 +112,9 @@ def _region(shape: Shape, pole: int, angle: float) -> dict[str, Any]:
     region: dict[str, Any] = {
         "name": shape.name,
         "outline": [[(corner.at * turn).real, (corner.at * turn).imag] for corner in corners],
-        "arcs": [phase(end.at / start.at) if start.arcs else 0.0 for start, end in zip(corners, following, strict=True)],
+        "arcs": [
+            phase(end.at / start.at) if start.arcs else 0.0 for start, end in zip(corners, following, strict=True)
+        ],
     }
     if shape.coil:
         return region | {"coil": shape.coil, "turns": sign * shape.turns}

@@ -22,6 +22,8 @@ def figures_of(stage: gl.StageResult) -> list[Figure]:
         return []
     if name == "efficiency_map":
         return [_efficiency_map(stage.values)]
+    if name == "field_check":
+        return [_field_check(stage.values)]
     if name == "design":
         described = stage.values["design"]
     elif name == "cross_section":
@@ -78,6 +80,19 @@ def _margins(values: dict[str, Any]) -> Figure:
         "data": [bars],
         "layout": _layout("The tightest constraints", "margin (%)", "", yaxis={"dtick": 1}, margin={"t": 40}),
     }
+
+
+def _field_check(values: dict[str, Any]) -> Figure:
+    names = [name for name in values["over_sized"] if name.endswith("_flux_density")]
+    parts = [name.removesuffix("_flux_density").replace("_", " ").replace("fundamental", "gap") for name in names]
+    heights = {
+        "sized": [values[name] / (values["over_sized"][name] or 1) for name in names],
+        "finite elements": [values[name] for name in names],
+    }
+    bars = [
+        {"type": "bar", "name": name, "x": parts, "y": y, "texttemplate": "%{y:.2f}"} for name, y in heights.items()
+    ]
+    return {"data": bars, "layout": _layout("Flux densities at no load", "", "T")}
 
 
 def _efficiency_map(values: dict[str, Any]) -> Figure:

@@ -12,7 +12,9 @@ from gustloom_plugins.generator.machines.induction import Induction
 from gustloom_plugins.generator.physics.winding import WEDGE_HEIGHT
 from gustloom_plugins.generator.shapes import d_axis_angle, pole_angle, seat_radius
 
-_ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(
+    12
+)  # in a yoke as thick as a pole is wide, the flux keeps to one side
 _ACROSS = (1 + _ROOTS) / 2
 POINTS = len(_ROOTS)  # on each line
 _INSIDE = 1e-3  # of a pole: how far a line on its side is moved in
@@ -50,7 +52,7 @@ def _teeth(part: str, radius: float, slot_width: float, count: int, pole: float)
 
 
 def necks_of(machine: Any) -> list[Neck]:
-    """With the rotor at its d-axis angle: each yoke behind every slot and tooth, and teeth and poles near their inner end.
+    """At the d-axis angle: each yoke behind every slot and tooth, and teeth and poles near their inner end.
 
     That end is the narrowest or carries the most flux. The lines keep half a slot's width from its corners.
     """

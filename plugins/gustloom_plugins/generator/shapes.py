@@ -45,7 +45,13 @@ def pole_angle(machine: Any) -> float:
 
 
 def d_axis_angle(machine: Any) -> float:
-    """How far the rotor turns anticlockwise to bring its north pole from the middle onto the axis of phase a."""
+    """How far the rotor turns anticlockwise to bring its north pole onto the axis of phase a.
+
+    A salient pole is drawn in the middle, and the axis lies at two thirds, less half of what the coils are short. The
+    north pole of a wound rotor is the axis of its own first phase. A cage has none.
+    """
+    if isinstance(machine, Induction):
+        return pole_angle(machine) * (STATOR_SPAN - ROTOR_SPAN) / 2 if isinstance(machine, Dfig) else 0.0
     return pole_angle(machine) / 6
 
 
@@ -94,7 +100,11 @@ def _slots(slotting: _Slotting, angle: float) -> Iterator[Shape]:
             phase, sign = _BELTS[floor((slot + shift) * PHASES / count) % len(_BELTS)]
             coil = "" if not slotting.turns else phase if part == "stator" else f"{part}_{phase}"
             yield Shape(
-                f"{part}_slots", "copper", bar(next(ends), next(ends), middle, slotting.width), coil, sign * slotting.turns
+                f"{part}_slots",
+                "copper",
+                bar(next(ends), next(ends), middle, slotting.width),
+                coil,
+                sign * slotting.turns,
             )
 
 
