@@ -1,4 +1,4 @@
-"""Double multiple streamtubes in vectorised NumPy: the peer of `vawt.power_curve`, with the same tables and search.
+"""Double multiple streamtubes in vectorised NumPy: the peer of `vawt.power_curve`, with the same tables and tolerance.
 
 All ratios, slices and tubes go into one array, from which each pass drops those that have settled. There is no dynamic
 stall, and there are no struts.

@@ -56,5 +56,21 @@ signal_table: {use: signal.table, with: {data: {file: ../workflows/wind_steps.cs
 
 # vawt
 vawt_10kw: {use: ../workflows/vawt_10kw.yaml}
+vawt_angle_study: {use: vawt.angle_study, test: {angles: [0.5], wind_speeds: [8]}, no_scalar_form: It gives tables; vawt.cascade gives one point of them.}
+vawt_annual_energy: {use: vawt.annual_energy, with: {mean_speed: 7}}
+vawt_best_speed: {use: vawt.best_speed, no_scalar_form: It gives lists; vawt.cascade gives the best speed in one wind.}
+vawt_bladed_rotor: {use: vawt.bladed_rotor, test: {wind_speed: 9, speed: 14}}
+vawt_cascade: {use: vawt.cascade}
+vawt_controller: {use: vawt.controller, test: {speed: 17, rated_speed: 16}}
+vawt_converter: {use: vawt.converter}
+vawt_curve_rotor: {use: vawt.curve_rotor, test: {wind_speed: 8, speed: 12}}
+vawt_darrieus: {use: ../workflows/vawt_darrieus.yaml}
+vawt_generator_converter: {use: vawt.generator_converter}
+vawt_generator_design: {use: vawt.generator_design}
+vawt_kaimal_wind: {use: vawt.kaimal_wind}
+vawt_measured_wind: {use: vawt.measured_wind, with: {data: {file: ../workflows/wind_steps.csv}}}
+vawt_operating_gust: {use: vawt.operating_gust, test: {start_time: -4}}
 vawt_optimal_torque: {use: vawt.optimal_torque, test: {speed: 12}}
+vawt_power_curve: {use: vawt.power_curve, with: {speed: 17.5, wind_speed: 12}}
 vawt_rotor: {use: vawt.rotor, test: {wind_speed: 8, speed: 12}}
+vawt_rotor_converter: {use: vawt.rotor_converter}

@@ -78,7 +78,7 @@ class _Reader:
             return
         cells = _cells(line, self.delimiter)
         numbers = sum(_number(cell) is not None for cell in cells)
-        if numbers < 3 and self._is_announcement(line):
+        if (numbers < 3 or _number(cells[0]) is None) and self._is_announcement(line):
             return
         if numbers < 3 and self._is_header(line):
             return

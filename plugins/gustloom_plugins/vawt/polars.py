@@ -41,11 +41,14 @@ class Polar(NamedTuple):
 def viterna(angle: Array, last_angle: float, last_lift: float, last_drag: float) -> tuple[Array, Array]:
     """Lift and drag from the last known angle to 90 degrees, tending to a flat plate's (Viterna and Corrigan)."""
     sine, cosine = math.sin(last_angle), math.cos(last_angle)
-    extra_lift = (last_lift - BROADSIDE_DRAG * sine * cosine) * sine / cosine**2
-    extra_drag = (last_drag - BROADSIDE_DRAG * sine**2) / cosine
+    # A table that reaches nearly to 90 degrees knows its own drag there.
+    trust = min(max((last_angle - 45 * _DEGREE) / (35 * _DEGREE), 0), 1)
+    broadside = BROADSIDE_DRAG + trust * (last_drag / sine**2 - BROADSIDE_DRAG)
+    extra_lift = (last_lift - broadside * sine * cosine) * sine / cosine**2
+    extra_drag = (last_drag - broadside * sine**2) / cosine
     sines, cosines = np.sin(angle), np.cos(angle)
-    lift = BROADSIDE_DRAG * sines * cosines + extra_lift * cosines**2 / sines
-    return lift, BROADSIDE_DRAG * sines**2 + extra_drag * cosines
+    lift = broadside * sines * cosines + extra_lift * cosines**2 / sines
+    return lift, broadside * sines**2 + extra_drag * cosines
 
 
 def _is_symmetric(polar: Polar) -> bool:

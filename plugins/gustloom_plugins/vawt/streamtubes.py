@@ -15,7 +15,7 @@ from gustloom_plugins.vawt import blade_element
 from gustloom_plugins.vawt.blade_element import Array, Blades, Cell, Levels, Loads, Passing, Slice, added, between
 
 TOLERANCE = 1e-5  # of the induction factor
-LAST_STEP = 5e-4  # one so short needs no further pass: the loads follow it along their secant
+LAST_STEP = 1e-3  # one so short needs no further pass: the loads follow it along their secant
 MOST_PASSES, SECANT_PASSES = 40, 12
 MOST_TUBES = 360
 _LANES = 4  # copies of the last tube fill the columns up to a multiple of this, which vectors take whole

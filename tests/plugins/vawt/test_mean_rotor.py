@@ -64,3 +64,32 @@ def test_the_turbine_settles_at_the_papers_speeds_and_its_energy_balances():
 
     spent = sum(energy(f"generator.{name}") for name in ("power", "copper_loss", "iron_loss"))
     assert spent + 505 * speed.at(160) ** 2 / 2 == pytest.approx(energy("rotor.power"), rel=1e-3)
+
+
+def test_in_a_calm_the_ratio_and_the_coefficient_are_zero(warned):
+    stage = simulate({"r": model("vawt.rotor", wind_speed=0, speed=10)})
+    assert [stage.values[f"r.{name}"] for name in ("torque", "tip_speed_ratio", "power_coefficient")] == [0, 0, 0]
+    assert warned() == []
+
+
+TABLE = {"radius": 1, "swept_area": 2, "density": 1, "tip_speed_ratios": [2, 4, 6], "cp": [0.2, 0.4, 0.1]}
+
+
+@pytest.mark.parametrize(("speed", "cp"), [(20, 0.2), (40, 0.4), (60, 0.1)])
+def test_a_rotor_from_a_table_passes_through_its_points(speed, cp, warned):
+    stage = simulate({"r": model("vawt.curve_rotor", curve=TABLE, wind_speed=10, speed=speed)})
+    assert stage.values["r.power"] == pytest.approx(1000 * cp, rel=1e-3)
+    assert warned() == []
+
+
+def test_a_run_that_leaves_the_table_at_either_end_says_so(warned):
+    speed = {"time": [0, 0.3, 0.6, 1], "values": [40, 10, 70, 40]}
+    simulate({"r": model("vawt.curve_rotor", curve=TABLE, wind_speed=10, speed=speed)})
+    below, above = warned()
+    assert "ratio 1 is beyond the Cp curve, which runs from 2 to 6" in below
+    assert "ratio 7 is beyond" in above
+
+
+def test_an_export_warns_of_nothing(warned):
+    gl.export("vawt.rotor", "rotor.fmu", platforms=["linux"])
+    assert warned() == []

@@ -87,8 +87,7 @@ class AnnualEnergy(Mast, gl.Task):
             winds, shares = middles, wind.weibull_shares(edges, self.hub_mean_speed, self.weibull_shape)
         powers = self._delivered(rotor, winds)
         if len(used := self._ratios(rotor, winds[(powers > 0) & (shares > 0)])):
-            for ratio in sorted({used.min(), used.max()}):
-                self.curve.warn_if_beyond(ratio)
+            self.curve.warn_if_beyond(used.min(), used.max())
         energies = YEAR * self.availability * powers * shares
         self.energy, most = float(energies.sum()), self._delivered(rotor, edges).max()
         self.mean_power = self.energy / YEAR

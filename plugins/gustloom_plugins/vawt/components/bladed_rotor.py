@@ -28,7 +28,7 @@ class BladedRotor(BladeSet, gl.Model):
     speed: gl.Signal = gl.input("rad/s", help="The rotor's speed.")
     lagged_wind: float = gl.state(0.0, "m/s", help="The wind to which the inflow has adjusted.")
     lagged_speed: float = gl.state(0.0, "rad/s", help="The speed to which the inflow has adjusted.")
-    highest_speed: float = gl.state(0.0, "rad/s", hidden=True)
+    highest_speed: float = gl.state(0.0, "rad/s", hidden=True, help="Of the flow past the blades, over the radius.")
     torque: float = gl.output("N*m", help="Positive drives the rotor.")
     thrust: float = gl.output("N", help="The force on the shaft along the wind.")
     side_force: float = gl.output("N", help="Across the wind, toward the side on which the blades move upwind.")
@@ -62,7 +62,7 @@ class BladedRotor(BladeSet, gl.Model):
 
     @gl.kernel
     def start(self, time: float) -> None:
-        self.lagged_wind, self.lagged_speed = self.wind_speed.value, self.speed.value
+        self.lagged_wind, self.lagged_speed, self.highest_speed = self.wind_speed.value, self.speed.value, 0.0
 
     @gl.kernel
     def step(self, time: float, dt: float) -> None:
@@ -79,7 +79,8 @@ class BladedRotor(BladeSet, gl.Model):
             self.energy += inner * speed * torque * self.density / 2
             self.adjust_inflow(wind, speed, inner / 2)
         self.azimuth += dt * self.speed.mean(dt)
-        self.highest_speed = max(self.highest_speed, abs(self.speed.at(dt)))
+        passing = math.hypot(self.speed.at(dt), self.wind_speed.at(dt) / self.radius)
+        self.highest_speed = max(self.highest_speed, passing)
 
     @gl.kernel
     def update(self, time: float) -> None:

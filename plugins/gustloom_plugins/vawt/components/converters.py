@@ -89,6 +89,8 @@ class RotorPoint:
             raise gl.InputError("both at_speed and at_tip_speed_ratio are given", "keep one")
 
     def best_ratio(self, rotor: CpCurve) -> float:
+        if rotor.best_ratio in (rotor.lowest, rotor.highest):
+            gl.warn(f"the Cp curve still rises at its end, a tip speed ratio of {rotor.best_ratio:.3g}; extend it")
         return rotor.best_ratio
 
     def settle(self, rotor: CpCurve) -> Converter:

@@ -60,15 +60,17 @@ class CurveSettings(gl.Settings):
             pieces = cp_curve.from_coefficients(polynomial, ratios[-1])
         return cp_curve.CpCurve(pieces, float(ratios[ratios > 0][0]), float(ratios[-1]), *size)
 
-    def warn_if_beyond(self, ratio: float) -> None:
+    def warn_if_beyond(self, *met: float) -> None:
+        """Warn once for each end of the curve that these tip speed ratios pass. A standstill is no fault."""
         ratios = self.tip_speed_ratios
         first, last = ratios[[0, -1]] if len(ratios) else (paper_rotor.STARTING_RATIO, paper_rotor.RUNAWAY_RATIO)
-        if ratio > last or 0 < ratio < first:
-            rule = "follows its tangent" if ratio > last else "is held"
-            gl.warn(
-                f"the tip speed ratio {ratio:.3g} is beyond the Cp curve, which runs from {first:.3g} to {last:.3g}; "
-                f"there the torque coefficient {rule}"
-            )
+        below, above = [each for each in met if 0 < each < first], [each for each in met if each > last]
+        for ratio, rule in ((min(below, default=0), "is held"), (max(above, default=0), "follows its tangent")):
+            if ratio:
+                gl.warn(
+                    f"the tip speed ratio {ratio:.3g} is beyond the Cp curve, which runs from {first:.3g} to "
+                    f"{last:.3g}; there the torque coefficient {rule}"
+                )
 
 
 class GeneratorSettings(gl.Settings):

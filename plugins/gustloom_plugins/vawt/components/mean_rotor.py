@@ -26,9 +26,10 @@ class _MeanRotor(gl.Model):
     speed: gl.Signal = gl.input("rad/s", help="The rotor's speed (omega).")
     torque: float = gl.output("N*m", help="The mean torque over a turn; positive drives the rotor.")
     power: float = gl.output("W", derivative_of="energy", help="Torque times speed.")
-    tip_speed_ratio: float = gl.output("1", help="Blade speed over wind speed (lambda).")
+    tip_speed_ratio: float = gl.output("1", help="Blade speed over wind speed (lambda); 0 in a calm.")
     power_coefficient: float = gl.output("1", help="The share of the wind's power that is caught (C_P).")
     energy: float = gl.output("J", depends_on=(), help="The work done on the rotor so far.")
+    lowest_ratio: float = gl.state(0.0, "1", hidden=True, help="Of those above 0; it is 0 until there is one.")
     highest_ratio: float = gl.state(0.0, "1", hidden=True)
 
     def torque_scale(self) -> float:
@@ -48,17 +49,24 @@ class _MeanRotor(gl.Model):
         return (speed * self.torque_at(speed, self.wind_speed.at(elapsed)),)
 
     @gl.kernel
+    def start(self, time: float) -> None:
+        self.lowest_ratio = self.highest_ratio = 0.0
+
+    @gl.kernel
     def step(self, time: float, dt: float) -> None:
         (self.energy,) = gl.integrate(self, (self.energy,), dt, dt)
-        if abs(self.wind_speed.at(dt)) > paper_rotor.CALM:
-            self.highest_ratio = max(self.highest_ratio, self.ratio_at(self.speed.at(dt), self.wind_speed.at(dt)))
+        speed, wind_speed = self.speed.at(dt), self.wind_speed.at(dt)
+        if speed > 0 and abs(wind_speed) > paper_rotor.CALM:
+            ratio = self.ratio_at(speed, wind_speed)
+            self.lowest_ratio = min(self.lowest_ratio, ratio) if self.highest_ratio > 0 else ratio
+            self.highest_ratio = max(self.highest_ratio, ratio)
 
     @gl.kernel
     def update(self, time: float) -> None:
         speed, wind_speed = self.speed.value, self.wind_speed.value
         self.torque = self.torque_at(speed, wind_speed)
         self.power = self.torque * speed
-        self.tip_speed_ratio = self.ratio_at(speed, wind_speed)
+        self.tip_speed_ratio = self.ratio_at(speed, wind_speed) if abs(wind_speed) > paper_rotor.CALM else 0.0
         self.power_coefficient = self.tip_speed_ratio * self.torque_coefficient(self.tip_speed_ratio)
 
 
@@ -101,7 +109,9 @@ class CurveRotor(_MeanRotor):
         return float(below + (position - index) * (above - below))
 
     def close(self) -> None:
-        self.curve.warn_if_beyond(self.highest_ratio)
+        # Every start passes below the paper's curve, whose torque there is part of the model.
+        lowest = self.lowest_ratio if len(self.curve.tip_speed_ratios) else self.highest_ratio
+        self.curve.warn_if_beyond(lowest, self.highest_ratio)
 
 
 class OptimalTorque(_Turbine):
