@@ -2,10 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint fmus test-wine benchmarks
+.PHONY: demo test lint fmus test-wine bench benchmarks
 
 demo: $(VENV)/.has-base
-	$(BIN)/gustloom run workflows/vawt_10kw.yaml
+	$(BIN)/gustloom run workflows/turbine.yaml
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto
@@ -23,17 +23,13 @@ fmus: $(VENV)/.has-export
 test-wine: $(VENV)/.has-test
 	GUSTLOOM_TEST_WINE=1 $(BIN)/python -m pytest tests/export/test_c_host.py
 
-benchmarks: $(VENV)/.has-benchmark $(VENV)/.has-export
+bench benchmarks: $(VENV)/.has-benchmark $(VENV)/.has-export
 	$(BIN)/python -m pip install --quiet --no-deps cofmupy==1.0.0
-	$(BIN)/python benchmarks/master.py
-	$(BIN)/python benchmarks/coupling.py docs/convergence.svg
-	$(BIN)/python benchmarks/threads.py
-	$(BIN)/python benchmarks/scaling.py
-	$(BIN)/python benchmarks/export.py
-	$(BIN)/python benchmarks/studies.py
+	$(BIN)/python benchmarks/run.py
 
 # Installs the project, with one of its extras unless that is `base`.
 $(VENV)/.has-%: pyproject.toml
+	@echo "Installing into $(VENV), which takes a minute or two"
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(if $(filter base,$*),,[$*])"
+	$(BIN)/python -m pip install --disable-pip-version-check --editable ".$(if $(filter base,$*),,[$*])"
 	touch $@

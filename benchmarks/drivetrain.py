@@ -1,9 +1,15 @@
-"""The cost of a Newmark step of drivetrain.gearbox, beside the same method in NumPy."""
+"""Drivetrains
+
+CPU time for one Newmark step of 0.1 ms of `drivetrain.gearbox`, beside the paper's equations in plain NumPy, as the
+median of five interleaved rounds. After 10,000 steps their mesh forces must agree within 1e-3. Unless a row says
+otherwise, the model has the 36 coordinates, and gives its outputs every 100 steps.
+"""
 
 import math
 
 import numpy as np
-from timing import cpu_seconds, describe_machine, medians, ours
+from figures import record
+from timing import cpu_seconds, medians, ours
 
 from numpy_gearbox import RATIO, NumpyGearbox
 
@@ -18,12 +24,11 @@ def simulation(stop: float, step: float = 0.01, **values: object) -> dict:
 
 
 def main() -> None:
-    describe_machine()
     peer = NumpyGearbox()
     values = ours(simulation(NUMPY_STEPS * INNER))[1].values
     forces = np.array([values[f"g.mesh_force[{number}]"] for number in range(1, 5)])
     difference = np.abs(forces / peer.run(TORQUE, SPEED, INNER, NUMPY_STEPS) - 1).max()
-    print(f"After {NUMPY_STEPS:,} steps the mesh forces differ from NumPy's by {difference:.1e}.\n")
+    assert difference < 1e-3, difference
 
     def in_numpy(low_rank: bool):
         return lambda: cpu_seconds(lambda: peer.run(TORQUE, SPEED, INNER, NUMPY_STEPS, low_rank)) / NUMPY_STEPS
@@ -35,19 +40,18 @@ def main() -> None:
         {
             "NumPy, a full solve": in_numpy(False),
             "NumPy, a fixed inverse and an update of rank 4": in_numpy(True),
-            "Gustloom": in_gustloom(40),
-            "Gustloom, with all outputs at every inner step": in_gustloom(10, step=INNER),
-            "Gustloom, with backlash": in_gustloom(40, backlash=2e-4),
-            "Gustloom, `park_full` (59 coordinates)": in_gustloom(10, preset="park_full"),
-            "Gustloom, `direct_drive` (30 coordinates)": in_gustloom(
-                200, preset="direct_drive", generator_torque=TORQUE
-            ),
+            "36 coordinates": in_gustloom(40),
+            "With all outputs at every step": in_gustloom(10, step=INNER),
+            "With backlash": in_gustloom(40, backlash=2e-4),
+            "`park_full`, 59 coordinates": in_gustloom(10, preset="park_full"),
+            "`direct_drive`, 30 coordinates": in_gustloom(200, preset="direct_drive", generator_torque=TORQUE),
         }
     )
-    print("| Model | µs a step | Times real time | NumPy's time over it |\n|---|---|---|---|")
-    for name, seconds in times.items():
-        ratio = "" if "coordinates" in name else f"{times['NumPy, a full solve'] / seconds:.1f}"
-        print(f"| {name} | {1e6 * seconds:.3g} | {INNER / seconds:.0f} | {ratio} |")
+    full, updated, plain, sensed, *others = ((name, 1e6 * seconds) for name, seconds in times.items())
+    for own, peer in ((plain, full), (plain, updated), (sensed, full)):
+        record(*own, "µs", *peer)
+    for own in others:
+        record(*own, "µs")
 
 
 if __name__ == "__main__":

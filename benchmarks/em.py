@@ -1,7 +1,14 @@
-"""The finite-element solver against NGSolve and scikit-fem, and the cost of the coupled bench."""
+"""Magnetics
+
+One Newton iteration is the residual, the tangent, its factorisation and a solve. It is timed on one thread, on the same
+first-order mesh of the U-core in saturation, as the median of five interleaved rounds, and the three corrections must
+agree within 0.1 %. Memory is what set-up and one iteration add to the peak of a new process. The coupled bench is all of
+`ucore_bench.yaml` for 10 s, meshing included, at the accuracy in [Verification](verification.md#magnetics).
+"""
 
 import multiprocessing
 import os
+import tempfile
 from pathlib import Path
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -9,6 +16,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 import psutil
 import timing
+from figures import record
 
 import em_peers
 import gustloom as gl
@@ -18,6 +26,7 @@ from gustloom_plugins.em.solver.domain import Domain
 from gustloom_plugins.em.solver.equations import Instant
 from gustloom_plugins.em.solver.meshes import Meshes
 
+PEERS = "NGSolve", "scikit-fem"
 CURRENT = 40.0  # enough to saturate the yoke
 
 
@@ -58,7 +67,6 @@ def added_memory(small, large, potential):
 
 
 def iterations():
-    print("| Triangles | Solver | ms an iteration | Over Gustloom's | Its correction differs by | MiB |\n|" + "---|" * 6)
     smallest = None
     for triangles, repeats in ((2300, 30), (20_000, 4), (200_000, 1)):
         domain = domain_of(triangles)
@@ -72,29 +80,30 @@ def iterations():
             return lambda: timing.cpu_seconds(lambda: [solve(potential) for _ in range(repeats)]) / repeats
 
         seconds = timing.medians({name: timer(solve) for name, solve in solvers.items()})
-        for name, each in seconds.items():
-            memory, ours_too = "", corrections["Gustloom"]
-            if triangles > 100_000:
-                with multiprocessing.get_context("spawn").Pool(1) as pool:
-                    memory = f"{pool.apply(added_memory, (smallest[name], recipes[name], potential)):.0f}"
-            differs = f"{abs(corrections[name] - ours_too).max() / abs(ours_too).max():.0e}" * (name != "Gustloom")
-            print(f"| {len(domain.elements):,} | {name} | {1e3 * each:.3g} | {each / seconds['Gustloom']:.1f} | {differs} | {memory} |")
+        case, own = f"{len(domain.elements):,} triangles", corrections["Gustloom"]
+        for peer in PEERS:
+            assert abs(corrections[peer] - own).max() < 1e-3 * abs(own).max(), peer
+            record(f"An iteration, {case}", 1e3 * seconds["Gustloom"], "ms", peer, 1e3 * seconds[peer])
+    memory = {}
+    for name, recipe in recipes.items():
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            memory[name] = pool.apply(added_memory, (smallest[name], recipe, potential))
+    for peer in PEERS:
+        record(f"Memory, {case}", memory["Gustloom"], "MiB", peer, memory[peer])
 
 
 def bench():
     workflow, stop = Path(__file__).parents[1] / "workflows" / "ucore_bench.yaml", 10
-    print("\n| Coupled bench | CPU s a simulated second |\n|---|---|")
     for current, gap in ((2, 0.023), (3, 0.023), (4, 0.0425)):
 
         def run(params={"current": current, "gap": gap, "stop": stop}):  # noqa: B006
-            with timing.tempfile.TemporaryDirectory() as folder:
+            with tempfile.TemporaryDirectory() as folder:
                 assert gl.run(workflow, params, out=folder, report=False, cache=False).stages["bench"].status == "ok"
 
         seconds = timing.medians({"": lambda run=run: timing.cpu_seconds(run)}, 3)[""]
-        print(f"| {current} A at 2 Hz, {1e3 * gap:g} mm | {seconds / stop:.3f} |")
+        record(f"A second of the bench, {current} A at 2 Hz, {1e3 * gap:g} mm", seconds / stop, "s")
 
 
 if __name__ == "__main__":
-    timing.describe_machine()
     iterations()
     bench()

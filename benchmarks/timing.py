@@ -38,9 +38,8 @@ def medians(contenders: Mapping[str, Callable[[], float]], rounds: int = 5) -> d
     return {name: statistics.median(sample[name] for sample in samples) for name in contenders}
 
 
-def describe_machine() -> None:
+def machine() -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines() if Path("/proc/cpuinfo").exists() else []
     names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    print(
-        f"{len(names)} x {names[0]}" if names else platform.processor(), f"Python {platform.python_version()}", sep=", "
-    )
+    processor = f"{len(names)} x {names[0]}" if names else platform.processor()
+    return f"{processor}, {platform.system()}, Python {platform.python_version()}"

@@ -21,12 +21,65 @@ em_actuator:
       regions:
         - {name: air, material: air, rectangle: [0, -0.2, 0.2, 0.2]}
         - {name: side, coil: winding, turns: 500, rectangle: [0.01, -0.02, 0.03, 0]}
-        - {name: lid, material: st37, moving: true, rectangle: [0, 0.2e-1, 0.03, 0.03]}
+        - {name: lid, material: st37, moving: true, rectangle: [0, 0.02, 0.03, 0.03]}
   test: {current: 2}
 em_solve: {use: em.solve, with: *lid}
 em_tabulate: {use: em.tabulate, with: {<<: *lid, positions: [-0.005, 0, 0.005], currents: [0, 1, 2]}}
+em_tabulate_machine:
+  use: em.tabulate_machine
+  with:
+    current: 10
+    angles: 3
+    currents: 3
+    airgaps: 3
+    refinement: 0.3
+    geometry:
+      depth: 0.1
+      band: [0.085, 0.087]
+      boundaries: [{kind: antiperiodic, angles: [0, 30 deg]}]
+      coils: [{name: a}, {name: b}, {name: c}]
+      regions:
+        - {name: rotor, material: m19, radii: [0.06, 0.08], angles: [0, 30 deg]}
+        - {name: magnet, material: ndfeb, radial: true, radii: [0.08, 0.083], angles: [5 deg, 25 deg]}
+        - {name: a, coil: a, turns: 10, radii: [0.089, 0.092], angles: [0, 10 deg]}
+        - {name: c, coil: c, turns: -10, radii: [0.089, 0.092], angles: [10 deg, 20 deg]}
+        - {name: b, coil: b, turns: 10, radii: [0.089, 0.092], angles: [20 deg, 30 deg]}
+        - {name: stator, material: m19, radii: [0.092, 0.11], angles: [0, 30 deg]}
+# These two play back synthetic tables. Those of real devices are em_ucore_table and turbine_generator.
+em_tabulated:
+  use: em.tabulated
+  with:
+    table:
+      positions: [-0.01, 0, 0.01]
+      currents: [-4, 0, 4]
+      force: [[-8, 0, -8], [-8, 0, -8], [-8, 0, -8]]
+      flux_linkage: [[-0.12, 0, 0.12], [-0.08, 0, 0.08], [-0.04, 0, 0.04]]
+  test: {by_voltage: true, resistance: 2, voltage: 3, position: 0.002}
+em_tabulated_machine:
+  use: em.tabulated_machine
+  with:
+    table:
+      pole_pairs: 4
+      airgap: 0.002
+      currents: [0, 10]
+      airgaps: [0.003, 0.001]
+      torque: [&torque [[0, 0], [54, 66]], *torque]
+      linkage_d: [&linkage [[0.9, 1.1], [0.9, 1.1]], *linkage]
+      linkage_q: [&cross [[0, 0], [-0.2, -0.3]], *cross]
+      radial_pull: [&pull [[800, 1200], [850, 1300]], *pull]
+  test: {torque_demand: 30, speed: 5, x: 0.0005, resistance: 0.1}
 em_ucore: {use: em.ucore, test: {current: 2}}
 em_ucore_static: {use: em.ucore_static}
+em_ucore_supply: {use: em.ucore_supply}
+em_ucore_table: {use: ../workflows/ucore_reduced.yaml, stage: bench.magnet}
+
+# turbine
+turbine: {use: ../workflows/turbine.yaml, stage: two_way}
+turbine_control: {use: ../workflows/turbine.yaml, stage: two_way.control}
+turbine_generator: {use: ../workflows/turbine.yaml, stage: two_way.generator}
+turbine_rotor: {use: ../workflows/turbine.yaml, stage: two_way.rotor}
+turbine_shaft: {use: ../workflows/turbine.yaml, stage: two_way.shaft}
+turbine_wind: {use: ../workflows/turbine.yaml, stage: two_way.wind}
 
 # fsv
 fsv_band: {use: fsv.band, with: {measurements: {file: ../workflows/fsv_rig.csv, column: [run_2, run_3]}, data: {file: ../workflows/fsv_rig.csv, column: run_1}}}

@@ -119,6 +119,7 @@ stages:
         - "*.energy"
         - shaft.absorbed_energy
         - generator.dissipated_energy
+      expose: {outputs: [shaft.rotor_speed, generator.power, generator.airgap]}
 
   one_way:
     description: The same, but the pull is only computed. It does not act on the shaft.
