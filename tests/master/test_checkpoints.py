@@ -1,5 +1,6 @@
 import json
 import random
+import shutil
 import subprocess
 import sys
 import time
@@ -9,7 +10,7 @@ import pytest
 
 import gustloom as gl
 from c_fmus.hybrid import BALL, FILTER, HALF, TICKER
-from c_fmus.sources import LAG, LEFT, PICKY, RIGHT
+from c_fmus.sources import LAG, LEFT, PICKY, RIGHT, TROUBLE
 from simulating import attempt, mistakes, model, workflow
 
 
@@ -143,6 +144,23 @@ def test_a_simulation_that_follows_another_stage_is_resumed_with_the_same_params
     with pytest.raises(gl.InputError, match="is of another workflow"):
         run(flow, params={"size": 2}, resume="out")
     assert run(flow, resume="out").stages["s"].stats["resumed_at"] == 0.4
+
+
+def test_a_checkpoint_of_format_1_still_resumes():
+    """Its files were written once, and must never be made anew."""
+    expected = run(simple(), out="whole")["s.diary.y"]
+    run(simple(), 0.3, out="out")
+    shutil.copytree(Path(__file__).with_name("format_1"), "out", dirs_exist_ok=True)
+    resumed = run(simple(), resume="out")
+    assert resumed.stages["s"].stats["resumed_at"] == pytest.approx(0.6)
+    assert resumed["s.diary.y"] == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_stage_on_a_worker_is_resumed_too(fmu):
+    """Under `jobs`, the checkpoint is written and read by another process."""
+    flow = workflow({"part": model(fmu(TROUBLE), after=0.5)}, checkpoint_every=0.2)
+    assert "s.checkpoint" in run(flow, out="out", jobs=2).files
+    assert run(flow, resume="out", jobs=2).stages["s"].stats["resumed_at"] == pytest.approx(0.4)
 
 
 def test_a_run_that_is_not_resumed_starts_from_the_beginning():
