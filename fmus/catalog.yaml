@@ -41,7 +41,17 @@ fsv_spectrum: {use: fsv.spectrum, with: {data: {file: ../workflows/fsv_rig.csv, 
 fsv_torque_meter: {use: fsv.torque_meter, with: {stripes: 1, stiffness: 2744, offset: 0, first: {time: [0, 1, 2, 3, 4, 5, 6, 7, 8], values: [0, 5, 0, 5, 0, 5, 0, 5, 0]}, second: {time: [0.01, 1.01, 2.01, 3.01, 4.01, 5.01, 6.01, 7.01, 8.01], values: [0, 5, 0, 5, 0, 5, 0, 5, 0]}}}
 
 # generator
+generator_cross_section: {use: generator.cross_section, with: {design: {machine: pmsg_arms}}}
+generator_design: {use: generator.design, with: {machine: scig, rated_power: 3 MW, rated_speed: 1200 rpm}}
+generator_dfig: {use: generator.dfig}
+generator_eesg: {use: generator.eesg}
+generator_efficiency_map: {use: generator.efficiency_map, with: {design: {machine: pmsg_arms}}}
+generator_field_check: {use: generator.field_check, with: {design: {machine: pmsg_arms}, flux_linkage: {a: 16, b: -8, c: -8}, gap_fundamental: 0.77}}
+generator_pmsg_arms: {use: generator.pmsg_arms}
+generator_pmsg_disc: {use: generator.pmsg_disc}
 generator_pmsg_dq: {use: generator.pmsg_dq, test: {speed: 17, torque_demand: 500}}
+generator_scig: {use: generator.scig}
+generator_sheet: {use: generator.sheet, with: {design: {machine: pmsg_arms}}, no_scalar_form: It gives only a workbook.}
 
 # signal
 signal_calculate: {use: signal.calculate, with: {formula: 2}}
@@ -57,5 +67,21 @@ signal_table: {use: signal.table, with: {data: {file: ../workflows/wind_steps.cs
 
 # vawt
 vawt_10kw: {use: ../workflows/vawt_10kw.yaml}
+vawt_angle_study: {use: vawt.angle_study, test: {angles: [0.5], wind_speeds: [8]}, no_scalar_form: It gives tables; vawt.cascade gives one point of them.}
+vawt_annual_energy: {use: vawt.annual_energy, with: {mean_speed: 7}}
+vawt_best_speed: {use: vawt.best_speed, no_scalar_form: It gives lists; vawt.cascade gives the best speed in one wind.}
+vawt_bladed_rotor: {use: vawt.bladed_rotor, test: {wind_speed: 9, speed: 14}}
+vawt_cascade: {use: vawt.cascade}
+vawt_controller: {use: vawt.controller, test: {speed: 17, rated_speed: 16}}
+vawt_converter: {use: vawt.converter}
+vawt_curve_rotor: {use: vawt.curve_rotor, test: {wind_speed: 8, speed: 12}}
+vawt_darrieus: {use: ../workflows/vawt_darrieus.yaml}
+vawt_generator_converter: {use: vawt.generator_converter}
+vawt_generator_design: {use: vawt.generator_design}
+vawt_kaimal_wind: {use: vawt.kaimal_wind}
+vawt_measured_wind: {use: vawt.measured_wind, with: {data: {file: ../workflows/wind_steps.csv}}}
+vawt_operating_gust: {use: vawt.operating_gust, test: {start_time: -4}}
 vawt_optimal_torque: {use: vawt.optimal_torque, test: {speed: 12}}
+vawt_power_curve: {use: vawt.power_curve, with: {speed: 17.5, wind_speed: 12}}
 vawt_rotor: {use: vawt.rotor, test: {wind_speed: 8, speed: 12}}
+vawt_rotor_converter: {use: vawt.rotor_converter}
