@@ -91,3 +91,16 @@ def test_any_text_gives_a_finite_number_or_a_clear_error(parts):
     assume(parts)
     with contextlib.suppress(gl.InputError, KeyError):  # the latter for a reference such as $a0
         assert math.isfinite(evaluate(parse("".join(parts)), {"a": Amount(2.0)}).value)
+
+
+def test_a_bare_number_over_a_default_with_a_unit_is_in_si():
+    stages = {"s": {"use": "signal.statistics", "with": {"data": {"time": [0], "values": ["min(2 s, $stop / 4)"]}}}}
+    assert gl.run({"params": {"stop": "1 min"}, "stages": stages}, {"stop": 2}, report=False)["s.mean"] == 0.5
+
+
+def test_a_param_that_is_a_series_takes_part_and_its_values_are_in_the_caches_key(write):
+    write("time [s],x [mm]\n0,1000\n1,3000\n", "x.csv")
+    stages = {"s": {"use": "signal.statistics", "with": {"data": "$given - 1 m"}}}
+    flow = {"params": {"given": {"file": "x.csv"}}, "stages": stages}
+    written = [{"given": {"time": [0, 1], "values": [0, last], "unit": "m"}} for last in (4, 8)]
+    assert [gl.run(flow, params, report=False)["s.last"] for params in ({}, *written)] == pytest.approx([2, 3, 7])

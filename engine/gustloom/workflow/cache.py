@@ -30,8 +30,8 @@ def results_folder() -> Path:
 
 
 class Cache:
-    def __init__(self) -> None:
-        self.folder, self._warned = results_folder() / f"format-{FORMAT}", False
+    def __init__(self, home: Path | None = None) -> None:
+        self.folder, self._warned = (home or results_folder()) / f"format-{FORMAT}", False
 
     def _path(self, key: str) -> Path:
         return self.folder / key[:2] / key[2:40]

@@ -7,7 +7,7 @@ import threading
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -18,10 +18,11 @@ from gustloom.workflow.cache import Cache
 from gustloom.workflow.document import Item
 from gustloom.workflow.errand import Call, Errand, NewRunner, run_case
 from gustloom.workflow.fingerprint import Fingerprints
+from gustloom.workflow.reuse import StageCache, run_here
 from gustloom.workflow.scope import Shared
 from gustloom.workflow.stage import Runner, Stage
 from gustloom.workflow.subject import Case, Outcome, Subject, with_case
-from gustloom.workflow.transcript import in_a_line, overheard, replay, transcribe
+from gustloom.workflow.transcript import in_a_line, replay
 from gustloom.workflow.usage import Usage
 
 _CALLS_A_WORKER = 3  # under way at once, so that a worker never waits for us
@@ -52,6 +53,7 @@ class Dispatcher:
     ) -> None:
         self._new_runner, self._cache, self.executor, self.side_by_side = new_runner, cache, executor, side_by_side
         self._fingerprints = Fingerprints()
+        self._stages = StageCache(cache, self._fingerprints)
         self._work: WeakKeyDictionary[Subject, Work] = WeakKeyDictionary()
         self.baton = threading.Lock()
         self.baton.acquire()
@@ -65,16 +67,10 @@ class Dispatcher:
             self.baton.acquire()
 
     def run_stage(self, stage: Stage, item: Item, shared: Shared, result: StageResult, runner: Runner) -> None:
-        names, usage = stage.files(result.name), stage.usage
-        paths = [result.folder / name for name in names]
-        for path in paths:
-            self._fingerprints.forget(path)
-        key = self._cache and self._fingerprints.key("stage", item, usage, shared)
-        if self._cache and key and (transcript := self._cache.load(key, paths)):
-            replay(transcript, result, names)
-            result.stats["cached"] = True
-            return
-        if self.executor and self.side_by_side:
+        def compute() -> list[str]:
+            if not (self.executor and self.side_by_side):
+                return run_here(stage, result, runner)
+            names, usage = stage.files(result.name), stage.usage
             call = Call(self._fingerprints.sources(usage), None, result.name, result.folder)
             future = self.executor.submit(Work.of(Errand(item, usage, self._new_runner)), call, list(usage.files))
             self.wait([future])
@@ -84,12 +80,12 @@ class Dispatcher:
             replay(answer, result, names)
             if answer["error"] is not None:
                 raise ModelError(answer["error"])
-            warnings = answer["warnings"]
+            return list(answer["warnings"])
+
+        if self._cache:
+            self._stages.fill(stage, item, shared, result, compute)
         else:
-            with overheard(shown=True) as warnings:
-                stage.run(result, runner)
-        if self._cache and key and self._fingerprints.is_unchanged(usage, shared):
-            self._cache.store(key, transcribe(result, warnings), paths)
+            compute()
 
     def evaluate(self, subject: Subject, cases: Iterable[Case]) -> Iterator[Outcome]:
         """The outcomes in order. Each is stored as soon as it is known, whatever is still ahead of it."""
@@ -128,16 +124,19 @@ class Dispatcher:
             return None
         usage = slot.usage = stage.usage
         if self._cache:
-            slot.key = self._fingerprints.key("case", with_case(subject.item, case), usage, subject.shared)
+            kind = " without ".join(("case", *subject.unneeded))
+            slot.key = self._fingerprints.key(kind, with_case(subject.item, case), usage, subject.shared)
             if slot.key and (answer := self._cache.load(slot.key)):
                 slot.outcome = _outcome(answer, cached=True)
                 return None
+        common = () if subject.is_wanted_afresh else stage.parts_apart_from(case)
+        call = Call({}, case, unneeded=subject.unneeded, common=common)
         if self.executor and (self.side_by_side or self._fingerprints.is_installed(usage)):
             if subject not in self._work:
-                self._work[subject] = Work.of(Errand(subject.item, subject.usage, self._new_runner))
-            call = Call(self._fingerprints.sources(usage), case)
+                self._work[subject] = Work.of(Errand(subject.item, subject.usage, self._new_runner, self._cache))
+            call = replace(call, sources=self._fingerprints.sources(usage))
             return self.executor.submit(self._work[subject], call, list(usage.files))
-        self._settle(slot, run_case(lambda _: stage, Call({}), self._new_runner), subject)
+        self._settle(slot, run_case(lambda _: stage, call, self._new_runner, self._stages), subject)
         return None
 
     def _settle(self, slot: _Slot, answer: dict[str, Any], subject: Subject) -> None:

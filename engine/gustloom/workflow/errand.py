@@ -12,8 +12,10 @@ from typing import Any
 
 from gustloom.data.results import Result, StageResult
 from gustloom.errors import ModelError
+from gustloom.workflow.cache import Cache
 from gustloom.workflow.document import Item
 from gustloom.workflow.fingerprint import Fingerprints
+from gustloom.workflow.reuse import StageCache
 from gustloom.workflow.scope import Scope, Shared
 from gustloom.workflow.stage import Runner, Stage
 from gustloom.workflow.subject import Case, with_case
@@ -21,7 +23,7 @@ from gustloom.workflow.transcript import explain, in_a_line, overheard, transcri
 from gustloom.workflow.usage import Usage
 from gustloom.workflow.workflow import read_stage
 
-NewRunner = Callable[[Result], Runner]
+NewRunner = Callable[..., Runner]  # takes a result, and for a case also `common` and `stage_cache`
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,14 @@ class Call:
     case: Case | None = None
     name: str = ""
     folder: Path = Path()
+    unneeded: tuple[str, ...] = ()  # the stages of a case that are left out
+    common: tuple[str, ...] = ()  # and those that are the same in every case
 
 
 class Errand:
-    def __init__(self, stage: Item, usage: Usage, new_runner: NewRunner) -> None:
-        self._stage, self._new_runner = stage, new_runner
+    def __init__(self, stage: Item, usage: Usage, new_runner: NewRunner, cache: Cache | None = None) -> None:
+        self._stage, self._new_runner, self._cache = stage, new_runner, cache
+        self._stage_cache: StageCache | None = None
         named = [each for each, is_given in usage.definitions.items() if not is_given]
         # A plugin that the program registered itself is unknown to the worker, so classes travel with the work.
         classes = {each.name: each.owner for each in named if hasattr(each, "owner")}
@@ -48,7 +53,12 @@ class Errand:
                 fix = "install the same version on every worker, and do not edit it during a run"
                 raise ModelError(f"its copy of {package} differs from the one that started the run; {fix}")
         self._shared.mirror = mirror
-        answer = self._run_stage(call, mirror) if call.case is None else run_case(self._read, call, self._new_runner)
+        if call.case is None:
+            answer = self._run_stage(call, mirror)
+        else:
+            # A worker with no shared disk cannot reach the run's cache.
+            self._stage_cache = self._stage_cache or StageCache(None if mirror else self._cache, self._fingerprints)
+            answer = run_case(self._read, call, self._new_runner, self._stage_cache)
         if mirror:  # messages name the user's files, not our copies
             answer["error"] = answer["error"] and answer["error"].replace(str(mirror), "")
             answer["warnings"] = [each.replace(str(mirror), "") for each in answer["warnings"]]
@@ -76,15 +86,18 @@ class Errand:
             return transcribe(result, warnings) | {"error": error, "files": files}
 
 
-def run_case(read: Callable[[Call], Stage], call: Call, new_runner: NewRunner) -> dict[str, Any]:
+def run_case(
+    read: Callable[[Call], Stage], call: Call, new_runner: NewRunner, stage_cache: StageCache
+) -> dict[str, Any]:
     """Run a case, and keep only its values. Its `expect` is for the workflow run by itself, and is not applied."""
     with contextlib.ExitStack() as cleanup, overheard(shown=False) as warnings:
         try:
             stage = read(call)
+            stage.leave_out(call.unneeded)
             folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()) if stage.files("case") else os.devnull)
             result = StageResult("case", folder)
             stage.describe(result)
-            stage.run(result, new_runner(Result(folder)))
+            stage.run(result, new_runner(Result(folder), common=call.common, stage_cache=stage_cache))
         except (Exception, SystemExit) as error:
             return {"error": in_a_line(error).removeprefix("case."), "warnings": warnings}
     return {"values": result.values, "units": result.units, "error": None, "warnings": warnings}

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gustloom.component.signals import Series
-from gustloom.component.units import parse_quantity
+from gustloom.component.units import parse_quantity, parse_unit
 from gustloom.component.variables import NUMERIC, Kind, Role, Variable
 from gustloom.data.parts import part_of, split_part
 from gustloom.errors import InputError
@@ -34,7 +34,7 @@ PENDING: Any = _Pending()  # the value of a stage that has not run
 class Samples:
     """A series that is read when it is first wanted. It is made from these files, or parts, and nothing else."""
 
-    def __init__(self, read: Callable[[], Series], origin: Sequence[Path | Offer | Amount]) -> None:
+    def __init__(self, read: Callable[[], Series], origin: Sequence[Path | Offer | Amount | Series]) -> None:
         self._read, self.origin = read, origin
 
     @functools.cached_property
@@ -42,7 +42,7 @@ class Samples:
         return self._read()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"series": self.series, "origin": ()}
+        return {"series": self.series, "origin": (self.series,)}
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,14 @@ def offer_named(name: str, offers: Mapping[str, Offer]) -> Offer | None:
     kind = Kind.REAL if variable.kind is Kind.DATA and variable.unit else variable.kind
     part = replace(variable, name=name, kind=kind, shape=variable.shape[len(keys) :])
     return Offer(part, value if value is PENDING else part_of(value, keys, whole))
+
+
+def offer_of_series(name: str, series: Any) -> Offer:
+    """A series that is written in place or read from a file, for arithmetic. It may be pending."""
+    if series is PENDING:
+        return Offer(Variable(name, Role.OUTPUT, Kind.DATA))
+    variable = Variable(name, Role.OUTPUT, Kind.SERIES, parse_unit(series.unit) if series.unit else None)
+    return Offer(variable, None, samples=Samples(lambda: series, [series]))
 
 
 def calculated(text: str, operands: Mapping[str, Item]) -> Offer:
@@ -117,4 +125,4 @@ def _amount(name: str, item: Item) -> Amount:
         return Amount(value)
     elif isinstance(value, str):
         return Amount(*parse_quantity(value))
-    raise InputError(f"${name} is not a single number", "arithmetic takes numbers, and series that stages give")
+    raise InputError(f"${name} is not a single number", "arithmetic takes numbers and series")

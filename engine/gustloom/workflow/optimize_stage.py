@@ -117,6 +117,7 @@ class OptimizeStage(Stage):
         with case_table(result.folder / result.table_file, [*self._columns, *self._watched, "status"]) as add:
 
             def evaluate(designs: list[Design]) -> Iterator[dict[str, float] | None]:
+                self._subject.want_only(self._watched)
                 outcomes = runner.evaluate(self._subject, map(self._case, designs))
                 for design, outcome in zip(designs, outcomes, strict=True):
                     values = {name: outcome.value(name, each.unit) for name, each in self._watched.items()}
@@ -137,6 +138,7 @@ class OptimizeStage(Stage):
         if self._is_front:
             self._give_front(result, solutions)
             return
+        self._subject.want_only(self._subject.offers)
         (outcome,) = runner.evaluate(self._subject, [self._case(solutions[0].design)])
         given = {name: outcome.value(name, offer.variable.unit) for name, offer in self.offers.items()}
         given |= solutions[0].design

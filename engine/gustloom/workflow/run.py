@@ -163,7 +163,7 @@ def ready_stage(
             assert isinstance(stage, Workflow)
             workflow, stage = stage, stage.stages[name]
             if needed := workflow.all_needs(name):
-                workflow.stages = {other: each for other, each in workflow.stages.items() if other in needed}
+                workflow.leave_out(workflow.stages.keys() - needed)
                 try:
                     runner.run_nested(workflow, prefix)
                 except StageFailed as error:

@@ -12,6 +12,7 @@ from gustloom.component.registry import tell_each
 from gustloom.data.results import Result, StageResult
 from gustloom.errors import InputError, ModelError
 from gustloom.workflow.dispatch import Dispatcher
+from gustloom.workflow.reuse import StageCache, run_here
 from gustloom.workflow.subject import Case, Outcome, Subject
 from gustloom.workflow.transcript import StageFailed, explain
 from gustloom.workflow.workflow import Workflow
@@ -20,9 +21,20 @@ Progress = Callable[[str, float], None]
 
 
 class Runner:
-    """With no dispatcher it runs one case of a study: here, with no cache, no `expect`, and no word to plugins."""
+    """With no dispatcher it runs one case of a study: here, with no `expect`, and no word to plugins.
 
-    def __init__(self, result: Result, progress: Progress | None = None, dispatcher: Dispatcher | None = None) -> None:
+    Of a case's stages only those that are `common` to all cases are kept, in `stage_cache`.
+    """
+
+    def __init__(
+        self,
+        result: Result,
+        progress: Progress | None = None,
+        dispatcher: Dispatcher | None = None,
+        common: tuple[str, ...] = (),
+        stage_cache: StageCache | None = None,
+    ) -> None:
+        self._common, self._stage_cache = common, stage_cache
         self._result, self._progress, self._is_case = result, progress, dispatcher is None
         self._dispatcher, self._current = dispatcher or Dispatcher(Runner), threading.local()
 
@@ -140,7 +152,10 @@ class Runner:
             if workflow.needs[name]:
                 stage = workflow.read_again(name)
                 stage.describe(record)
-            if stage.has_parts or self._is_case:
+            if self._stage_cache and not stage.has_parts and record.name.split(".")[1] in self._common:
+                compute = partial(run_here, stage, record, self)
+                self._stage_cache.fill(stage, workflow.standalone(name), scope.shared, record, compute)
+            elif stage.has_parts or self._is_case:
                 stage.run(record, self)
             else:
                 self._dispatcher.run_stage(stage, workflow.standalone(name), scope.shared, record, self)

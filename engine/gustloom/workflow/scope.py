@@ -16,6 +16,9 @@ from typing import Any
 from gustloom.component.classes import define
 from gustloom.component.definition import Definition
 from gustloom.component.registry import resolve
+from gustloom.component.signals import Series
+from gustloom.component.units import Unit
+from gustloom.component.variables import Kind, Role, Variable
 from gustloom.data.text import existing_file
 from gustloom.errors import InputError, Problem, suggest
 from gustloom.study.executor import mirrored
@@ -24,7 +27,7 @@ from gustloom.workflow.document import Item
 from gustloom.workflow.keys import NAME, Keys
 from gustloom.workflow.offer import PENDING as PENDING
 from gustloom.workflow.offer import Offer as Offer
-from gustloom.workflow.offer import calculated, offer_named
+from gustloom.workflow.offer import calculated, offer_named, offer_of_series
 from gustloom.workflow.usage import Stamp, Usage, stamp_of
 
 
@@ -82,6 +85,7 @@ class Scope:
     def __init__(self, shared: Shared, chain: tuple[Path, ...] = ()) -> None:
         self.shared, self.chain = shared, chain  # `chain` is the workflow files that lead here
         self.params: dict[str, Item | None] = {}  # None for one whose value is faulty
+        self.usual_units: dict[str, Unit] = {}  # of params that were set: the SI unit of their default's dimension
         self.stages: dict[str, Mapping[str, Offer] | None] = {}  # None for one too faulty to say what it offers
         self.guesses: dict[str, Offer] = {}  # what stands for a value while its design loop iterates
         self.afresh = not shared.usage.repeatable  # within a stage that has `cache: false`
@@ -121,7 +125,7 @@ class Scope:
         if text.startswith("$$"):
             return replace(item, value=_Literal(text[1:]), written=None)
         if is_arithmetic(text) and not self._is_offered(text):
-            operands = {name: self.resolved(replace(item, value=f"${name}")) for name in REFERENCE.findall(text)}
+            operands = {name: self._operand(name, item) for name in REFERENCE.findall(text)}
             return replace(item, value=calculated(text, operands), written=None)
         if not text.startswith("$"):
             return item
@@ -134,6 +138,17 @@ class Scope:
         if (param := self.params[text[1:]]) is None:
             raise AlreadyReported
         return param
+
+    def _operand(self, name: str, arithmetic: Item) -> Item:
+        found = self.resolved(replace(arithmetic, value=f"${name}"))
+        if type(found.value) in (int, float) and name in self.usual_units:
+            return replace(found, value=f"{found.value!r} {self.usual_units[name]}")
+        if isinstance(found.value, Series) or (isinstance(found.value, dict) and {"file", "values"} & set(found.value)):
+            from gustloom.workflow.values import Values  # which reads with a scope
+
+            series = Values(self).series(Variable(name, Role.PARAMETER, Kind.SERIES), found)
+            return replace(found, value=offer_of_series(name, series))
+        return found
 
     def _is_offered(self, text: str) -> bool:
         """An FMU's variable may have any sign in its name."""

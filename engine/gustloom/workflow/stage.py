@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
@@ -38,6 +38,17 @@ class Stage(ABC):
     def files(self, name: str) -> list[str]:
         """The files that it writes, if it goes by this name."""
         return []
+
+    def parts_without(self, values: Iterable[str]) -> tuple[str, ...]:
+        """Its own stages that none of these values needs."""
+        return ()
+
+    def parts_apart_from(self, parameters: Iterable[str]) -> tuple[str, ...]:
+        """Its own stages that none of these parameters reaches."""
+        return ()
+
+    def leave_out(self, parts: Collection[str]) -> None:  # noqa: B027
+        """Do not run these stages of its own."""
 
     @abstractmethod
     def describe(self, result: StageResult) -> None:

@@ -65,6 +65,7 @@ class Subject:
         self.item = replace(place, value={"use": self.use, "with": replace(place, value=self._fixed)})
         self.offers: Mapping[str, Offer] = {}
         self.usage = Usage()
+        self.unneeded: tuple[str, ...] = ()  # the stages that a case leaves out
         self.is_wanted_afresh = not scope.shared.usage.repeatable  # the study itself has `cache: false`
 
     def read(self, case: Case) -> Stage:
@@ -85,10 +86,13 @@ class Subject:
             except InputError as error:
                 errors.append(error)
             else:
-                self.offers, self.usage = stage.offers, stage.usage
+                self.offers, self.usage, self._probed = stage.offers, stage.usage, stage
                 self.shared.usage.include(stage.usage)
                 return case
         raise errors[0]
+
+    def want_only(self, values: Iterable[str]) -> None:
+        self.unneeded = self._probed.parts_without(values)
 
     def note_usage(self, case: Case) -> None:
         """Count the files and components of another case among those of the study."""

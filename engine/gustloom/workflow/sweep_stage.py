@@ -193,6 +193,7 @@ class SweepStage(Stage):
         stats, (result.table_file,), first_error = result.stats, self.files(result.name), ""
         stats |= {"cases": 0, "failed_cases": 0, "cached_cases": 0}
         with case_table(result.folder / result.table_file, [*self._columns, *self._collected, "status"]) as add:
+            self._subject.want_only(self._collected)
             outcomes = runner.evaluate(self._subject, self._cases())
             for choices, outcome in zip(itertools.product(*self._factors), outcomes, strict=True):
                 cells = {name: cell for _, each in choices for name, cell in each.items()}

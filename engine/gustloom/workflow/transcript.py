@@ -49,7 +49,7 @@ def overheard(shown: bool) -> Iterator[list[str]]:
             messages.append(record.getMessage())
         return shown or not is_warning
 
-    log.addFilter(listen)
+    log.filters.insert(0, listen)  # before an outer listener, which may silence it
     try:
         yield messages
     finally:

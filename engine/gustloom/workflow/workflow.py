@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from gustloom.component.definition import TaskDefinition
 from gustloom.component.registry import ask_first
+from gustloom.component.units import Unit, parse_quantity
 from gustloom.component.variables import Role, Variable
 from gustloom.data.results import StageResult
 from gustloom.data.text import shown
@@ -20,7 +22,7 @@ from gustloom.workflow.expect import judge
 from gustloom.workflow.findings import Writer
 from gustloom.workflow.loops import Loop, arrange
 from gustloom.workflow.optimize_stage import OptimizeStage
-from gustloom.workflow.scope import AlreadyReported, Offer, Scope, Shared, references_in
+from gustloom.workflow.scope import PENDING, AlreadyReported, Offer, Scope, Shared, references_in
 from gustloom.workflow.simulate_stage import SimulateStage
 from gustloom.workflow.stage import Runner, Stage
 from gustloom.workflow.subject import Subject, flag
@@ -108,6 +110,7 @@ class Workflow(Stage):
             if name not in declared:
                 scope.report(item, f"{self.title} has no param {name}", suggest(name, declared, "its params"))
         later = set(declared)
+        self._param_needs: dict[str, set[str]] = {}
         for name, item in (declared | {name: settings[name] for name in declared if name in settings}).items():
             with scope.at(item):
                 for reference, where in references_in(item):
@@ -115,6 +118,9 @@ class Workflow(Stage):
                         fix = "a param may refer only to earlier params"
                         raise where.error(f"the param {name} refers to ${reference}", fix)
                 scope.params[name] = scope.deeply_resolved(item)
+            self._param_needs[name] = set() if name in settings else {each for each, _ in references_in(item)}
+            if name in settings and (unit := _usual_unit(declared[name])):
+                scope.usual_units[name] = unit
             later.remove(name)
 
     def _needs(self, item: Item) -> list[str]:
@@ -128,6 +134,21 @@ class Workflow(Stage):
             waiting += [need for need in self.needs[waiting.pop()] if need not in needed]
             needed.update(waiting)
         return needed
+
+    def parts_without(self, values: Iterable[str]) -> tuple[str, ...]:
+        givers = {name.partition(".")[0] for name in values}
+        needed = givers.union(*map(self.all_needs, givers))
+        return tuple(name for name in self.stages if name not in needed)
+
+    def parts_apart_from(self, parameters: Iterable[str]) -> tuple[str, ...]:
+        varied = set(parameters)
+        for name, needs in self._param_needs.items():
+            varied |= {name} if needs & varied else set()
+        direct = {name for name, item in self._items.items() if any(each in varied for each, _ in references_in(item))}
+        return tuple(name for name in self.stages if not direct & {name, *self.all_needs(name)})
+
+    def leave_out(self, parts: Collection[str]) -> None:
+        self.stages = {name: stage for name, stage in self.stages.items() if name not in parts}
 
     def _check_names(self) -> None:
         by_case: dict[str, str] = {}
@@ -197,10 +218,19 @@ class Workflow(Stage):
         result.parameters = self.params()
         runner.run_nested(self, f"{result.name}.")
         offers = self._all_offers().items()
-        result.values = {name: offer.value for name, offer in offers if offer.value is not None}
+        result.values = {
+            name: offer.value for name, offer in offers if offer.value is not None and offer.value is not PENDING
+        }
 
     def fulfilled(self, result: StageResult) -> Mapping[str, Offer]:
         return self._all_offers()
+
+
+def _usual_unit(default: Item) -> Unit | None:
+    with contextlib.suppress(InputError):
+        if isinstance(default.value, str) and (unit := parse_quantity(default.value)[1]) and unit.dimension:
+            return unit.coherent()
+    return None
 
 
 def read_stage(scope: Scope, name: str, item: Item) -> Stage:
