@@ -113,7 +113,7 @@ def test_a_nested_stage_or_one_of_its_models_is_exported_with_values_from_the_ca
     inner = workflow({"wave": model("signal.constant", value="$twice.mean"), "gain": model("signal.gain", gain="$k")})
     inner["stages"]["s"]["simulate"]["connect"] = ["wave.value -> gain.input"]
     inner["stages"]["twice"] = model("signal.statistics", data={"time": [0, 1], "values": ["$k", "3 * $k"]})
-    write(json.dumps(inner | {"params": {"k": 1}}), "inner.yaml")
+    write(json.dumps(inner | {"params": {"k": 1}, "findings": ["It gives {$s.gain.output}."]}), "inner.yaml")
     level = model("signal.statistics", data={"time": [0, 1], "values": [2, 4]})
     write(json.dumps({"stages": {"level": level, "a": model("inner.yaml"), "b": model("inner.yaml", k="$level.mean")}}))
     assert gl.run("flow.yaml", report=False)["b.s.gain.output"] == 18

@@ -165,7 +165,7 @@ def ready_stage(
             if needed := workflow.all_needs(name):
                 workflow.leave_out(workflow.stages.keys() - needed)
                 try:
-                    runner.run_nested(workflow, prefix)
+                    runner.run_stages(workflow, prefix)
                 except StageFailed as error:
                     raise ModelError(str(error)) from None
                 stage = workflow.read_again(name)

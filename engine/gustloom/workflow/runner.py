@@ -59,7 +59,8 @@ class Runner:
         missed = [verdict["name"] for verdict in result.expectations if not verdict["passed"]]
         result.status, result.error = ("failed", f"not as expected: {', '.join(missed)}") if missed else ("ok", None)
 
-    def run_nested(self, workflow: Workflow, prefix: str) -> None:
+    def run_stages(self, workflow: Workflow, prefix: str) -> None:
+        """Without its expectations and findings."""
         result, jobs = self._result, dict[tuple[str, ...], Callable[[], None]]()
         for name, stage in workflow.stages.items():
             needs = [prefix + need for need in workflow.needs[name]]
@@ -69,14 +70,18 @@ class Runner:
                 (workflow.loops[name].stages, self._run_loop) if name in workflow.loops else ([name], self._run_stage)
             )
             jobs[tuple(names)] = partial(job, workflow, name, prefix)
+        if self._dispatcher.side_by_side and len(jobs) > 1:
+            self._side_by_side(workflow, jobs)
+        else:
+            for run in jobs.values():
+                run()
+
+    def run_nested(self, workflow: Workflow, prefix: str) -> None:
+        result = self._result
         if prefix:  # in a design loop, only the last pass counts
             result.expectations = [each for each in result.expectations if not each["name"].startswith(prefix)]
         try:
-            if self._dispatcher.side_by_side and len(jobs) > 1:
-                self._side_by_side(workflow, jobs)
-            else:
-                for run in jobs.values():
-                    run()
+            self.run_stages(workflow, prefix)
         finally:
             for verdict in () if self._is_case else workflow.expectations():
                 result.expectations.append(verdict | {"name": prefix + verdict["name"]})
