@@ -163,9 +163,9 @@ def ready_stage(
             assert isinstance(stage, Workflow)
             workflow, stage = stage, stage.stages[name]
             if needed := workflow.all_needs(name):
-                workflow.stages = {other: each for other, each in workflow.stages.items() if other in needed}
+                workflow.leave_out(workflow.stages.keys() - needed)
                 try:
-                    runner.run_nested(workflow, prefix)
+                    runner.run_stages(workflow, prefix)
                 except StageFailed as error:
                     raise ModelError(str(error)) from None
                 stage = workflow.read_again(name)
