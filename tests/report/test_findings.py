@@ -62,6 +62,8 @@ findings:
     )
     code, printed = command("run", flow, "--out", "out")
     assert code == 0
+    assert [line.partition(":")[0] for line in printed.splitlines()[:5]] == ["a", "b", "change", "met", ""]
+    assert "met: 1 expectation," in printed
     assert "The gap <b>closes</b>: it is 3.00 mm.\n\nA second paragraph.\n\nGaps\n" in printed
     assert "  Least  4.00 mm  only 3.00 mm\n\nresults:" in printed
     stored = gl.load("out")
@@ -114,6 +116,11 @@ def test_a_nested_workflow_keeps_its_findings_under_its_stage(write):
     write(STAGES + "findings: '{a.count} samples'", "inner.yaml")
     result = gl.run(write("stages: {part: {use: inner.yaml}}"), report=False)
     assert (result.findings, result.stages["part"].findings) == ([], [{"text": "2 samples"}])
+
+
+def test_a_missed_expectation_is_told_in_full_beside_findings(write, command):
+    code, printed = command("run", write(STAGES + "findings: Fine.\nexpect: {a.min: {min: 1 m}}"), "--no-report")
+    assert (code, "MISSED: a.min is 0.004 m; expected at least 1 m" in printed, "Fine." in printed) == (1, True, True)
 
 
 def test_new_words_repeat_no_stage(write):

@@ -100,3 +100,12 @@ def test_the_graph_leaves_out_an_arrow_that_others_imply():
         gl.run({"stages": {name: model("signal.calculate", formula=each) for name, each in formulas.items()}})
     )
     assert page.xpath("//path[@class='arrow']/title/text()") == ["b uses a", "c uses b"]
+
+
+def test_many_values_are_folded_and_empty_ones_left_out():
+    fields = {f"v{at}": gl.output() for at in range(30)} | {"note": gl.output()}
+    annotations = dict.fromkeys(fields, float) | {"note": str}
+    task = type("Many", (gl.Task,), {**fields, "__annotations__": annotations, "run": lambda self: None})
+    page = page_of(gl.run({"stages": {"t": {"use": task}}}))
+    assert len(page.xpath("/html/body/div[@class='values']/div")) == 18
+    assert page.xpath("//details[summary='12 more values']//span[1]/text()") == [f"v{at}" for at in range(18, 30)]

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 WorkflowPath = Annotated[Path, typer.Argument(metavar="WORKFLOW", help="A workflow, .ssp or .ssd.", show_default=False)]
 Settings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Replace a param; may repeat.")]
 
-_MOST_VALUES = 24
+_MOST_VALUES = 20
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, Any]:
@@ -93,8 +93,13 @@ def check(workflow: WorkflowPath, settings: Settings = None) -> None:
 def _tell(result: Result, quiet: bool) -> None:
     from gustloom.data.text import shown
     from gustloom.report.page import REPORT
-    from gustloom.report.wording import brief, coupling, quantity, study, wanted
+    from gustloom.report.wording import brief, coupling, given_values, quantity, study, wanted
 
+    def is_detail(name: str) -> bool:
+        """Findings speak for a whole run, and what lies within a nested workflow is left to the report."""
+        return bool(result.findings) or name.partition(".")[0] in nests
+
+    nests = {stage.name for stage in result.stages.values() if stage.kind == "workflow"}
     for stage in () if quiet else result.stages.values():
         stats, is_nest = stage.stats, stage.kind == "workflow"
         if (stage.status != "ok" and not stats.get("cases")) or (is_nest and "loop" not in stats):
@@ -105,13 +110,16 @@ def _tell(result: Result, quiet: bool) -> None:
             say(f"  {line}")
         if "why" in stats and stats["scheme"] != "iterative" and "roll" in stats["why"]:
             say(f"  not iterated: {stats['why']}")
-        values = [] if is_nest else [(name, value) for name, value in stage.values.items() if value is not None]
+        values = [] if is_detail(stage.name) else given_values(stage.values)
         say_table((name, brief(value, stage.units.get(name, ""))) for name, value in values[:_MOST_VALUES])
         if len(values) > _MOST_VALUES:
             say(f"  and {len(values) - _MOST_VALUES} more, in summary.json")
+    counted = [each for each in result.expectations if each["passed"] and is_detail(each["name"])]
+    if counted and not quiet:
+        say(f"met: {len(counted)} expectation{'s' * (len(counted) > 1)}, which the results list")
     for each in result.expectations:
         line = f"{each['name']} is {quantity(each['value'], each['unit'])}; expected {wanted(each)}"
-        if not (quiet and each["passed"]):
+        if not each["passed"] or not (quiet or is_detail(each["name"])):
             say(f"{'met' if each['passed'] else 'MISSED'}: {line}", error=not each["passed"])
     if not quiet:
         say_findings(result.findings)

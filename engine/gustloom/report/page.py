@@ -15,7 +15,7 @@ from gustloom.report.graph import Box, Drawing, draw
 from gustloom.report.grids import grid_of
 
 REPORT = "report.html"
-_MOST_VALUES = 300
+_FIRST_VALUES, _MOST_VALUES = 18, 300
 
 
 def _stage_graph(result: Result, prefix: str) -> Drawing | None:
@@ -42,13 +42,17 @@ def _section(result: Result, stage: StageResult) -> dict[str, Any]:
     is_nest = stage.kind == "workflow"
     cases = studies.rows_of(stage)
     from_plugins = plots.from_plugins(stage) if stage.status == "ok" else []
-    given = [(name, value) for name, value in stage.values.items() if value is not None]
+    given = wording.given_values(stage.values)
     shown = [] if is_nest or "points" in stage.stats else given[:_MOST_VALUES]
     grids = {name: grid for name, value in shown if (grid := grid_of(value))}
+    rows = [(name, value) for name, value in shown if name not in grids]
+    # A fold that hides only a line or two is not worth its click.
+    first = _FIRST_VALUES if len(rows) > _FIRST_VALUES + 6 else len(rows)
     return {
         "stage": stage,
         "graph": _stage_graph(result, f"{stage.name}.") if is_nest else _model_graph(stage),
-        "rows": [(name, value) for name, value in shown if name not in grids and value not in ([], {})],
+        "rows": rows[:first],
+        "folded_rows": rows[first:],
         "files": [*stage.attachments.values(), *stage.series_files.values()] if stage.status == "ok" else [],
         "grids": grids,
         "is_cut": 0 < len(shown) < len(given),

@@ -29,7 +29,8 @@ def _history(stage: StageResult, names: list[str], unit: str) -> dict[str, Any]:
         is_whole = isinstance(stage.values.get(name), int)
         shape = {"line": {"shape": "hv"}} if is_whole else {}
         traces.append({**trace, "mode": "lines" if len(time) > 1 else "markers", **shape})
-    axes = {"xaxis": {"title": {"text": "time (s)"}}, "yaxis": {"title": {"text": html.escape(unit, quote=False)}}}
+    label = (names[0].split(".", 1)[-1] if len(names) == 1 else "value") + (f" ({unit})" if unit else "")
+    axes = {"xaxis": {"title": {"text": "time (s)"}}, "yaxis": {"title": {"text": html.escape(label, quote=False)}}}
     return {"data": traces, "layout": {**axes, "showlegend": True, "hovermode": "x unified"}}
 
 
@@ -49,14 +50,17 @@ def histories(stage: StageResult, drawn: list[dict[str, Any]]) -> list[dict[str,
 
 def course(stage: StageResult) -> list[dict[str, Any]]:
     """How the master's steps went, where they varied."""
-    titles = {"step": ("Length of each step", "s", "log"), "iterations": ("Iterations of each step", "", "linear")}
+    titles = {
+        "step": ("Length of each step", "step (s)", "log"),
+        "iterations": ("Iterations of each step", "iterations", "linear"),
+    }
     figures = []
     for name, (time, values) in stage._course.items():
-        title, unit, scale = titles[name]
+        title, label, scale = titles[name]
         trace = {"x": _listed(time, 12), "y": _listed(values, 4), "mode": "lines", "line": {"shape": "vh", "width": 1}}
         axes: dict[str, Any] = {
             "xaxis": {"title": {"text": "time (s)"}},
-            "yaxis": {"title": {"text": unit}, "type": scale},
+            "yaxis": {"title": {"text": label}, "type": scale},
         }
         if scale == "linear":
             axes["yaxis"] |= {"rangemode": "tozero", "dtick": max(int(values.max()) // 6, 1)}

@@ -26,6 +26,11 @@ def quantity(value: Any, unit: str = "") -> str:
     return shorten(text, 300) if unit in ("", "1") else f"{shorten(text, 300)} {unit}"
 
 
+def given_values(values: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """Those that are worth showing."""
+    return [(name, value) for name, value in values.items() if value not in (None, "", [], {})]
+
+
 def brief(value: Any, unit: str = "") -> str:
     """As `quantity`, but a mapping or a list that would overflow a line gives only its size."""
     text = quantity(value, unit)

@@ -20,6 +20,11 @@ def _axis(title: str, **settings: Any) -> dict[str, Any]:
     return {"title": {"text": html.escape(title, quote=False)}, **settings}
 
 
+def _label(name: str, stage: gl.StageResult, series: str) -> str:
+    unit = stage.units.get(series, "")
+    return name if unit in ("", "1") else f"{name} ({unit})"
+
+
 def _figure(title: str, traces: list[Any], x: Any, y: Any, shows: tuple[str, ...] = (), **layout: Any) -> Figure:
     axes = {"xaxis": _axis(x) if isinstance(x, str) else x, "yaxis": _axis(y) if isinstance(y, str) else y}
     return {"shows": shows, "data": traces, "layout": {"title": {"text": title}, **axes, **layout}}
@@ -83,14 +88,14 @@ def _comparison(stage: gl.StageResult) -> list[Figure]:
     gdm = stage.series("gdm_density")
     bulk = gdm.time[min(np.searchsorted(np.cumsum(gdm.values), 0.99 * gdm.values.sum()), len(gdm) - 1)]
     verdict = f"GDM {stage.values['gdm']:.3g}, {Category[stage.values['category'].upper()].words}"
-    unit, compared = stage.units.get("compared_data", ""), ("compared_data", "compared_reference")
+    label, compared = _label("value", stage, "compared_data"), ("compared_data", "compared_reference")
     return [
-        _figure(f"Overlay: {verdict}", overlay, "time (s)", unit, compared, shapes=_regions(stage)),
+        _figure(f"Overlay: {verdict}", overlay, "time (s)", label, compared, shapes=_regions(stage)),
         _figure(
             "Difference measures",
             points,
             "time (s)",
-            _axis("", range=[0, top]),
+            _axis("measure", range=[0, top]),
             point_names,
             shapes=_regions(stage) + levels,
         ),
@@ -123,7 +128,7 @@ def _drift(stage: gl.StageResult) -> list[Figure]:
     ]
     x, y = (
         _axis("record", dtick=max(len(numbers) // 10, 1)),
-        _axis("", range=[0, 1.1 * max(limit, stage.values["worst"])]),
+        _axis("measure", range=[0, 1.1 * max(limit, stage.values["worst"])]),
     )
     return [_figure("Drift from the baseline", traces, x, y, shapes=[_level(limit, "limit")])]
 
@@ -131,7 +136,7 @@ def _drift(stage: gl.StageResult) -> list[Figure]:
 def _correlation(stage: gl.StageResult) -> list[Figure]:
     peak = {"x": [stage.values["lag"]], "y": [stage.values["peak"]], "name": "best", "mode": "markers"}
     traces = [_line(stage, "coefficients", "coefficient"), peak]
-    return [_figure("Cross-correlation", traces, "lag of the data (s)", "", ("coefficients",))]
+    return [_figure("Cross-correlation", traces, "lag of the data (s)", "coefficient", ("coefficients",))]
 
 
 def _damping(stage: gl.StageResult) -> list[Figure]:
@@ -144,7 +149,7 @@ def _damping(stage: gl.StageResult) -> list[Figure]:
     traces.append(
         {"x": np.r_[time, np.nan, time], "y": y, "name": "fitted decay", "line": {"width": 1, "dash": "dash"}}
     )
-    return [_figure("Free decay", traces, "time (s)", stage.units.get("peaks", ""), ("swings", "peaks"))]
+    return [_figure("Free decay", traces, "time (s)", _label("value", stage, "peaks"), ("swings", "peaks"))]
 
 
 def _band(stage: gl.StageResult) -> list[Figure]:
@@ -155,15 +160,19 @@ def _band(stage: gl.StageResult) -> list[Figure]:
         _line(stage, "mean", "mean measurement", line={"width": 1, "color": "#555555"}),
         _line(stage, "compared_data", "data", line={"width": 1.3, "color": "#d55e00"}),
     ]
-    title, shows = f"{stage.values['share_inside']:.1%} inside the band", ("lower", "upper", "mean", "compared_data")
-    return [_figure(title, traces, "time (s)", stage.units.get("mean", ""), shows)]
+    title, shows = f"Inside the band: {stage.values['share_inside']:.1%}", ("lower", "upper", "mean", "compared_data")
+    return [_figure(title, traces, "time (s)", _label("value", stage, "mean"), shows)]
 
 
 def _pulses(stage: gl.StageResult, model: str) -> list[Figure]:
     """Only the last samples, since a whole pulse train is a block of colour."""
     trains = {name: stage.series(name) for name in (f"{model}.first", f"{model}.second") if name in stage.values}
     traces = [{"x": each.time[-1500:], "y": each.values[-1500:], "name": name} for name, each in trains.items()]
-    return [_figure("The last of the synthetic pulses", traces, "time (s)", "V", tuple(trains))] if trains else []
+    return (
+        [_figure("The last of the synthetic pulses", traces, "time (s)", "voltage (V)", tuple(trains))]
+        if trains
+        else []
+    )
 
 
 def _spectrum(stage: gl.StageResult) -> list[Figure]:
@@ -179,7 +188,7 @@ def _spectrum(stage: gl.StageResult) -> list[Figure]:
     shown = np.log10(y[(x <= end) & (y > 0)])
     span = {"range": [max(shown.min(), shown.max() - 13), shown.max() + 1]} if len(shown) else {}
     traces = [{"x": x, "y": y, "name": "density", "line": {"width": 1}}, {**marks, "name": "peaks"}]
-    power = _axis(stage.units.get("density", ""), type="log", exponentformat="power", **span)
+    power = _axis(_label("density", stage, "density"), type="log", exponentformat="power", **span)
     return [_figure("Power spectral density", traces, _axis("frequency (Hz)", range=[0, end]), power, ("density",))]
 
 
