@@ -8,7 +8,7 @@ params:
   machine: pmsg_arms
   power: 5 MW
   speed: 12.1 rpm
-  steel: report  # or one of em, such as m19
+  steel: m19  # or `report`, the curve in the report's equations
   refinement: 1
 
 stages:

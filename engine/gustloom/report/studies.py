@@ -40,8 +40,9 @@ def _value(cell: str) -> Any:
 
 def table_of(stage: StageResult, rows: list[Row]) -> dict[str, Any] | None:
     if stage.kind == "optimisation":
-        front = zip(*stage.values.values(), strict=True) if "points" in stage.stats else ()
-        rows = [{"#": at, **dict(zip(stage.values, row, strict=True))} for at, row in enumerate(front, 1)]
+        columns = dict.fromkeys(stage.stats["goals"]) | stage.values if "points" in stage.stats else {}
+        front = zip(*columns.values(), strict=True)
+        rows = [{"#": at, **dict(zip(columns, row, strict=True))} for at, row in enumerate(front, 1)]
     if not rows:
         return None
     names = [name for name in list(rows[0])[:MOST_COLUMNS] if name != "status"] + ["status"] * ("status" in rows[0])
@@ -83,6 +84,7 @@ def figures_of(stage: StageResult, rows: list[Row]) -> list[Figure]:
     if rows and stage.kind == "optimisation":
         return figures + _of_search(stage, rows)
     collected = [name for name in stage.columns if name not in stage.varied] if rows else []
+    collected = [name for name in collected if len(set(_column(rows, name))) > 1] or collected
     return (
         figures
         + [figure for name in collected[:_MOST_FIGURES] for figure in _of_sweep(stage, rows, name)][:_MOST_FIGURES]

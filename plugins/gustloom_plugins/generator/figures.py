@@ -75,6 +75,8 @@ def _margins(values: dict[str, Any]) -> Figure:
         "y": [name.removeprefix("margin_") for _, name in tightest],
         "marker": {"color": ["#c9372c" if value < -TOLERANCE else "#0072b2" for value, _ in tightest]},
         "texttemplate": "%{x:.1f}",
+        "textposition": "outside",
+        "cliponaxis": False,
     }
     return {
         "data": [bars],
