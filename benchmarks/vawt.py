@@ -2,9 +2,9 @@
 
 `vawt.power_curve` beside the same method in vectorised NumPy (`benchmarks/vawt_numpy.py`), which solves all ratios,
 slices and tubes as one array, by the same secant search, and drops those that have settled. Each time is the CPU time
-of the whole task, from the geometry to the peak: the median of seven interleaved rounds of four in a row. The two curves
-agree within 1e-5 in Cp. The sizes are ratios, slices and tubes. `vawt.bladed_rotor` turns in a turbulent wind, in steps
-of 10 ms.
+of the whole task, from the geometry to the peak: the median of seven interleaved rounds of four in a row. The two
+curves agree within 1e-5 in Cp. The sizes are ratios, slices and tubes. `vawt.bladed_rotor` turns in a turbulent wind,
+in steps of 10 ms.
 """
 
 import numpy as np

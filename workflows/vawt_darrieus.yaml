@@ -3,7 +3,8 @@ name: A Darrieus rotor from its geometry
 description: >
   A two-bladed rotor of the size of Sandia's 34 m test bed, with a troposkien and the shipped polars in place of its own
   shape and laminar section. Its power curve gives its yield and sets its controller. It then turns in a synthetic
-  turbulent wind above rated. The site, the inertias and the shaft are assumed.
+  turbulent wind above rated, where the controller holds the mean power by stall. The shipped polars stall late, so
+  the real rotor would need to slow less. The site, the inertias and the shaft are assumed.
 
 params:
   rated_speed: 37.5 rpm

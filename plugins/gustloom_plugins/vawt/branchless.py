@@ -1,4 +1,4 @@
-"""Polynomials for the arctangent and the logarithm. Unlike the C library's, they let a loop take several values at once."""
+"""Polynomials for the arctangent and the logarithm. Unlike the C library's, they let a loop be vectorised."""
 
 from __future__ import annotations
 

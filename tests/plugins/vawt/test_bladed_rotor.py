@@ -30,7 +30,7 @@ def test_the_mean_loads_are_those_of_the_power_curve(name, ratio):
     steady = run_task("vawt.power_curve", speed=speed, wind_speed=wind, **rotor).values
     loads, stage = turns(rotor, speed, wind)
     assert [loads["torque"].mean(), loads["thrust"].mean()] == pytest.approx(
-        [steady["torque"], steady["thrust"]], rel=0.01
+        [steady["torque"], steady["thrust"]], rel=0.002
     )
     assert stage.values["r.energy"] == pytest.approx(math.tau * steady["torque"], rel=0.01)
 
@@ -48,7 +48,7 @@ def test_one_light_blade_has_the_forces_of_thin_airfoil_theory():
     rows = np.column_stack([degrees, 2 * np.pi * np.sin(np.radians(degrees)), 0 * degrees])
     np.savetxt("thin.csv", rows, delimiter=",", header="alpha,cl,cd", comments="")
     loads = turns({"blades": 1, "chord": 1e-5, "airfoil": "thin.csv", "finite_span": False}, 20, 10)[0]
-    # Kutta and Joukowski: the force is rho Gamma times the flow turned by a right angle, with Gamma = pi c V sin(azimuth).
+    # Kutta and Joukowski: rho Gamma times the flow turned by a right angle, with Gamma = pi c V sin(azimuth).
     sine, cosine = np.sin(np.radians(np.arange(360))), np.cos(np.radians(np.arange(360)))
     strength = 1.225 * 4.78 * np.pi * 1e-5 * 10 * sine
     known = {"torque": 2.65 * 10 * sine, "thrust": 53 * sine, "side_force": -10 - 53 * cosine}

@@ -16,6 +16,7 @@ def test_the_power_curve_is_drawn_through_its_peak_and_its_operating_point():
         drawn = np.interp(point["x"], np.take(curve["x"], order), np.take(curve["y"], order))
         assert drawn == pytest.approx(point["y"], rel=0.01)
     assert list(figures) == ["Power and thrust", "Power at 17 rad/s"]
+    assert [each["line"]["dash"] for each in figures["Power at 17 rad/s"][:2]] == ["solid", "dot"]
 
 
 def test_the_papers_efficiency_is_drawn_below_the_circuits():

@@ -40,7 +40,7 @@ True  InclUAdata
 """ + rows("  {}  {}  {}  0.0")
 FILES = {
     "csv": CSV,
-    "decimal commas": "Cd;Cl;Alpha (°);Re\r\n" + rows("{2};{1};{0};500.000").replace("0.0", "0,0").replace("1.2", "1,2"),
+    "decimal commas": "Cd;Cl;Alpha (°);Re\r\n" + rows("{2};{1};{0};X").replace(".", ",").replace("X", "500.000"),
     "title and tabs": "\ufeffMy section\nReynolds number\t5e5\n\nalpha\tcl\tcd\n" + rows("{}\t{}\t{}"),
     "radians": "re,alpha_rad,cl,cd\n" + "".join(f"5e5,{np.radians(a)},{cl},{cd}\n" for a, cl, cd in ROWS[::-1]),
     "xfoil": """

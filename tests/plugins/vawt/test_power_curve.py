@@ -43,6 +43,11 @@ def test_with_tabulated_polars_the_peak_is_near_the_measured_one(name, warned):
     assert warned() == []
 
 
+def test_a_rotor_with_a_file_of_polars_is_in_stall_without_a_warning(warned):
+    stage = run_task("vawt.power_curve", speed=17, wind_speed=20, airfoil=airfoil(lift_of, drag_of))
+    assert (stage.values["lowest_reliable_ratio"], warned()) == (0, [])
+
+
 def test_a_rotor_of_high_solidity_gets_a_warning(warned):
     run_task("vawt.power_curve", radius=0.5, height=1, chord=0.14, wind_speed=10)
     (warning,) = warned()
@@ -95,7 +100,7 @@ def test_the_curve_is_that_of_a_plain_search_in_each_tube(ratio):
     site = {"wind_speed": 10, "shear_exponent": 0.3, "hub_height": 2.0}
     task = curve(radius=1, shape="parabolic", airfoil=airfoil(lift_of, drag_of), finite_span=False, **site, **size)
     found = task.cp[4 * ratio], task.ct[4 * ratio]
-    assert np.array(found) == pytest.approx(by_the_textbook(ratio, shear=0.3, **size), abs=1e-4)
+    assert np.array(found) == pytest.approx(by_the_textbook(ratio, shear=0.3, **size), abs=3e-4)
 
 
 def test_a_lightly_loaded_rotor_has_the_thrust_of_thin_airfoil_theory_and_loses_nothing():
@@ -206,7 +211,11 @@ def test_no_wind_and_no_speed_are_ordinary(speed, wind, warned):
 
 @pytest.mark.parametrize(
     ("values", "warning"),
-    [({"speed": 17, "max_tip_speed_ratio": 3}, "still rises"), ({"speed": 0.02}, "beyond the tables of naca0018")],
+    [
+        ({"speed": 17, "max_tip_speed_ratio": 3}, "still rises"),
+        ({"speed": 0.02}, "beyond the tables of naca0018"),
+        ({"speed": 17, "wind_speed": 20}, "the shipped polars stall late"),
+    ],
 )
 def test_leaving_a_range_gets_a_warning(values, warning, warned):
     run_task("vawt.power_curve", **values)

@@ -24,7 +24,7 @@ def test_turbulence_has_the_mean_the_intensity_and_kaimals_spectrum(mean, intens
     kaimal = (mean * intensity) ** 2 * 4 * length / mean / (1 + 6 * frequencies * length / mean) ** (5 / 3)
     for low in (0.01, 0.04, 0.16, 0.64, 2.5):
         band = (frequencies >= low) & (frequencies < 4 * low)
-        assert (density / kaimal)[band].mean() == pytest.approx(1, abs=0.07 if low < 0.04 else 0.02)
+        assert (density / kaimal)[band].mean() == pytest.approx(1, abs=0.06 if low < 0.04 else 0.02)
 
 
 def test_the_seed_alone_decides_the_wind():

@@ -171,6 +171,9 @@ class BladeSet:
             if (last := min(each.angle[-1] for each in airfoil.given)) < _LEAST_LAST_ANGLE:
                 gl.warn(f"{name} stops at {math.degrees(last):g} degrees, so it is taken to stall there; extend it")
 
+    def has_shipped_airfoil(self) -> bool:
+        return any(not isinstance(name, Path) for name, _, _ in self._reaches)
+
     def _thicknesses(self) -> list[float]:
         """Those of the sections, and then the rotor's own. A shipped airfoil has it in its name."""
         pairs = zip([*(each.thickness for each in self.sections), None], self._airfoils(), strict=True)
@@ -179,8 +182,8 @@ class BladeSet:
     def _warn_of_solidity(self, relative_chord: float) -> None:
         if self.solidity > _MOST_SOLIDITY or relative_chord > _MOST_CHORD:
             gl.warn(
-                f"the rotor's solidity is {self.solidity:.2f}, and its mean chord is {relative_chord:.2f} of its radius. "
-                f"Above {_MOST_SOLIDITY} or {_MOST_CHORD}, streamtubes give too much power, at too high a speed"
+                f"the rotor's solidity is {self.solidity:.2f}, and its mean chord is {relative_chord:.2f} of its "
+                f"radius. Above {_MOST_SOLIDITY} or {_MOST_CHORD}, streamtubes give too much power, at too high a speed"
             )
 
     def warn_of_reynolds_number(self, speed: float) -> None:

@@ -15,8 +15,8 @@ from gustloom_plugins.vawt.cp_curve import CpCurve
 def warn_of_coupling(what: str, coupling: float) -> None:
     if math.isinf(coupling):
         gl.warn(
-            f"{what} has no degree of coupling, since L_ii or L_oo is not positive, as for a rotor in stall. q and Z are "
-            "given as their limits, and the optimal points are those of q = -1; flows and efficiencies still hold"
+            f"{what} has no degree of coupling, since L_ii or L_oo is not positive, as for a rotor in stall. q and Z "
+            "are given as their limits, and the optimal points are those of q = -1; flows and efficiencies still hold"
         )
     elif not -1 <= coupling <= 0:
         gl.warn(

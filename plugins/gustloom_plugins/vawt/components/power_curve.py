@@ -13,6 +13,8 @@ from gustloom.extend import Program, compile_program
 from gustloom_plugins.vawt import streamtubes
 from gustloom_plugins.vawt.components.blades import BladeSet
 
+# Of the best ratio. Below it, the shipped polars give measured wind turbines a fifth too much power, or more.
+_RELIABLE_SHARE = 0.75
 _SLOWEST = 1e-9  # m/s; keeps the logarithm of the Reynolds number finite
 
 
@@ -42,6 +44,7 @@ class PowerCurve(BladeSet, gl.Task):
 
     peak_cp: float = gl.output("1", help="The highest power coefficient.")
     best_tip_speed_ratio: float = gl.output("1", help="Where that lies. The ratio is that of the greatest radius.")
+    lowest_reliable_ratio: float = gl.output("1", help="Below it the shipped polars give too much power; 0 with files.")
     torque_gain: float = gl.output("N*m*s^2/rad^2", help="Torque over speed squared at the peak (K), for control.")
     power: float = gl.output("W", help="At `speed` and `wind_speed`.")
     torque: float = gl.output("N*m", help="At `speed` and `wind_speed`; the mean over a turn.")
@@ -110,6 +113,13 @@ class PowerCurve(BladeSet, gl.Task):
         wind = float(self._wind_at(best)) if self.wind_speed is None else self.wind_speed
         speed = best * wind / self.radius if self.speed is None else self.speed
         self.warn_of_reynolds_number(best * float(self._wind_at(best)) / self.radius)
+        self.lowest_reliable_ratio = _RELIABLE_SHARE * best if self.has_shipped_airfoil() else 0.0
+        if 0 < speed * self.radius < self.lowest_reliable_ratio * wind:
+            gl.warn(
+                f"the tip speed ratio is {speed * self.radius / wind:.2g}, and the shipped polars stall late, so below "
+                f"{self.lowest_reliable_ratio:.2g} the power is too high, in deep stall severalfold; give a file "
+                "of measured polars as the airfoil"
+            )
         self.torque, self.thrust = self.density / 2 * self._loads(wind, speed, 1.0)[:, 0]
         self.power = self.torque * speed + 0.0
         scale = self.density / 2 * self.swept_area

@@ -13,18 +13,27 @@ from gustloom_plugins.vawt.figures.drawing import Figure, dot, figure, line
 _RATIO, _CP = "tip speed ratio", "power coefficient"
 
 
+def _as_reliable(x: gl.Array, y: gl.Array, is_too_high: gl.BooleanArray, name: str) -> list[Figure]:
+    """A line whose first points, which the shipped polars put too high, are dotted."""
+    count = np.count_nonzero(is_too_high)
+    doubted = [line(x[: count + 1], y[: count + 1], "too high, in stall", 0, "dot")] if count else []
+    return [line(x[count:], y[count:], name), *doubted]
+
+
 def power_curve(stage: gl.StageResult) -> list[Figure]:
     values, curve = stage.values, stage.values["curve"]
     ratios, cp, ct = (np.array(values[name]) for name in ("tip_speed_ratios", "cp", "ct"))
     # Far past runaway the rotor is a fan, whose power would dwarf the rest.
     count = max(np.flatnonzero(cp >= 0).max(initial=0) + 2, 3) if values["peak_cp"] > 0 else len(cp)
     ratios, cp, ct = ratios[:count], cp[:count], ct[:count]
-    peak = dot(values["best_tip_speed_ratio"], values["peak_cp"], "peak")
-    traces = [line(ratios, cp, _CP), line(ratios, ct, "thrust coefficient", 1), peak]
+    peak, lowest = dot(values["best_tip_speed_ratio"], values["peak_cp"], "peak"), values["lowest_reliable_ratio"]
+    traces = [*_as_reliable(ratios, cp, ratios < lowest, _CP), line(ratios, ct, "thrust coefficient", 1), peak]
     figures = [figure("Power and thrust", _RATIO, "", traces)]
-    if (speed := stage.parameters.get("speed")) and (kept := ratios >= values["best_tip_speed_ratio"] / 2.5).any():
+    slowest = values["best_tip_speed_ratio"] * (0.6 if lowest else 0.4)
+    if (speed := stage.parameters.get("speed")) and (kept := ratios >= slowest).any():
         winds = speed * curve["radius"] / np.maximum(ratios[kept], ratios[1])
-        traces = [line(winds, curve["density"] / 2 * curve["swept_area"] * winds**3 * cp[kept], "power")]
+        powers = curve["density"] / 2 * curve["swept_area"] * winds**3 * cp[kept]
+        traces = _as_reliable(winds, powers, ratios[kept] < lowest, "power")
         if (wind := stage.parameters.get("wind_speed")) is not None:
             traces.append(dot(wind, values["power"], f"in {wind:g} m/s", 1))
         figures.append(figure(f"Power at {speed:.4g} rad/s", "wind speed (m/s)", "W", traces))
