@@ -10,7 +10,7 @@ stages:
       use: rotor_point.yaml
       over:
         wind: [6 m/s, 8 m/s, 10 m/s]
-        speed: {from: 2 rad/s, to: 16 rad/s, count: 15}
+        speed: {from: 3 rad/s, to: 17 rad/s, count: 15}
       collect: [held.rotor.power, held.rotor.torque]
 
   best:

@@ -17,7 +17,7 @@ def _quintic(
     function: Callable[[NDArray[np.float64]], NDArray[np.float64]], low: float, high: float
 ) -> tuple[float, ...]:
     series = Chebyshev.interpolate(function, 5, [low, high]).convert(kind=Polynomial)
-    return tuple(series.coef.round(10).tolist())
+    return tuple(series.coef.real.round(10).tolist())
 
 
 _ARCTANGENT = _quintic(lambda square: np.arctan(np.sqrt(square)) / np.sqrt(square), 0, 1)

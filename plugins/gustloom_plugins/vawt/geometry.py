@@ -47,7 +47,8 @@ def relative_radii(shape: str | Array, heights: Array, slenderness: float) -> Ar
         return np.interp(heights, listed, shape[:, 1] / shape[:, 1].max())
     if shape == "troposkien":
         return troposkien(heights, slenderness)
-    return 4 * heights * (1 - heights) if shape == "parabolic" else np.ones_like(heights)
+    radii: Array = 4 * heights * (1 - heights) if shape == "parabolic" else np.ones_like(heights)
+    return radii
 
 
 def blade_line(shape: str | Array, radius: float, height: float, slices: int) -> Line:

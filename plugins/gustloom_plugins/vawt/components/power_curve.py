@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def _solve_all(rotor: PowerCurve) -> None:
 
 
 @functools.cache
-def _solver(owner: type[PowerCurve]) -> Program:
+def _solver(owner: type) -> Program:
     """The task is no kernel, so that its export keeps the geometry free, and this loop need not check its indices."""
     return compile_program(owner, {"solve": _solve_all}, "vawt.power_curve")
 
@@ -73,7 +73,7 @@ class PowerCurve(BladeSet, gl.Task):
     def solve(self, wind: gl.Array, speed: gl.Array, log_scale: gl.Array) -> gl.Array:
         """Rows of torque and of thrust, over half the density."""
         self.operating_points = np.column_stack([wind, speed, log_scale, np.zeros((len(wind), 2))])
-        _solver(type(self)).run("solve", self)
+        _solver(cast(type, type(self))).run("solve", self)
         return self.operating_points[:, 3:].T
 
     def _loads(self, wind: Any, speed: Any, scale: Any) -> gl.Array:

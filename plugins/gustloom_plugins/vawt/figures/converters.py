@@ -21,7 +21,8 @@ _REDUCED, _SPEED = "reduced force ratio Zχ", "speed (rad/s)"
 
 
 def _settings(stage: gl.StageResult, name: str) -> Any:
-    return {"curve": CurveSettings, "generator": GeneratorSettings}[name](**stage.parameters.get(name, {})).built()
+    given = stage.parameters.get(name, {})
+    return CurveSettings(**given).built() if name == "curve" else GeneratorSettings(**given).built()
 
 
 def _given(stage: gl.StageResult, task: type, name: str) -> Any:
