@@ -44,11 +44,10 @@ def relative_radii(shape: str | Array, heights: Array, slenderness: float) -> Ar
     """Radius over its greatest, at heights from 0 to 1. A table has rows of height and radius, to any scale."""
     if not isinstance(shape, str):
         listed = (shape[:, 0] - shape[0, 0]) / (shape[-1, 0] - shape[0, 0])
-        return np.interp(heights, listed, shape[:, 1] / shape[:, 1].max())
+        return np.asarray(np.interp(heights, listed, shape[:, 1] / shape[:, 1].max()))
     if shape == "troposkien":
         return troposkien(heights, slenderness)
-    radii: Array = 4 * heights * (1 - heights) if shape == "parabolic" else np.ones_like(heights)
-    return radii
+    return 4 * heights * (1 - heights) if shape == "parabolic" else np.ones_like(heights)
 
 
 def blade_line(shape: str | Array, radius: float, height: float, slices: int) -> Line:

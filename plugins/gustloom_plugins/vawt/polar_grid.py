@@ -45,11 +45,12 @@ def tabulate(airfoils: Sequence[Airfoil], downwash: float, pitch: float) -> Grid
     tables, stalls = [], []
     for airfoil in airfoils:
         logarithms = np.log([each.reynolds or 1.0 for each in airfoil.given])
-        shares = np.array([np.interp(levels, logarithms, row) for row in np.eye(len(logarithms))]).T
-        sampled = np.empty((len(logarithms), len(angles), 2))
-        for table, polar in zip(sampled, airfoil.whole, strict=True):
-            table[:, 0], table[:, 1] = polars.with_downwash(polar, downwash).at(angles)[2:]
-        tables.append(shares @ sampled.reshape(len(sampled), -1))
+        places = np.interp(levels, logarithms, np.arange(len(logarithms)))
+        shares = np.maximum(1 - np.abs(places[:, None] - np.arange(len(logarithms))), 0)
+        # As complex numbers, lift and drag take one search, and come out side by side.
+        shifted = (polars.with_downwash(each, downwash) for each in airfoil.whole)
+        sampled = np.array([np.interp(angles, each.angle, each.lift + 1j * each.drag) for each in shifted])
+        tables.append(shares @ sampled.view(float))
         stalls.append(shares @ airfoil.stall_angles)
     return Grid(
         Levels(first, steps / (last - first), steps + 1), np.concatenate(tables).ravel(), np.concatenate(stalls)

@@ -15,7 +15,7 @@ from gustloom_plugins.vawt import blade_element
 from gustloom_plugins.vawt.blade_element import Array, Blades, Cell, Levels, Loads, Passing, Slice, added, between
 
 TOLERANCE = 1e-5  # of the induction factor
-LAST_STEP = 1e-3  # one so short needs no further pass: the loads follow it along their secant
+LAST_STEP = 2e-3  # one so short needs no further pass: the loads follow it along their secant
 MOST_PASSES, SECANT_PASSES = 40, 12
 MOST_TUBES = 360
 _LANES = 4  # copies of the last tube fill the columns up to a multiple of this, which vectors take whole
@@ -123,6 +123,28 @@ def _guess(search: Array, tubes: int, row: int) -> None:
         search[LOW + tube], search[HIGH + tube] = -UNBRACKETED, UNBRACKETED
 
 
+def _let_in(search: Array, tubes: int, free: float, side: float, around: Array) -> None:
+    for tube in range(tubes):
+        # The wake of the upwind half has slowed twice as much as the wind at its blades.
+        search[INFLOW + tube] = free if side > 0 else max(2 * around[tube] - free, 0.0)
+    for tube in range(tubes, _padded(tubes)):
+        search[INFLOW + tube] = search[INFLOW + tubes - 1]
+
+
+def _collect(search: Array, tubes: int, side: float, around: Array) -> Loads:
+    """The sum of the tubes' loads. The wind at their blades goes into `around`, by rising azimuth."""
+    torque = thrust = 0.0
+    for tube in range(tubes):
+        torque, thrust = torque + search[TORQUE + tube], thrust + search[THRUST + tube]
+    if side > 0:
+        for tube in range(tubes):
+            around[tube] = search[INFLOW + tube] * (1 - search[INDUCTION + tube])
+    else:
+        for tube in range(tubes):
+            around[2 * tubes - 1 - tube] = search[INFLOW + tube] * (1 - search[INDUCTION + tube])
+    return Loads(torque, thrust, 0.0)
+
+
 def balance(rotor: Streamtubes, piece: Slice, speed: float, side: float, log_scale: float) -> None:
     """Find the induction of each tube of one slice, from a guess. `side` is 1 upwind and -1 downwind."""
     search, tubes, levels = rotor.search, _padded(rotor.tubes), blade_element.levels_of(rotor)
@@ -148,17 +170,10 @@ def solve(rotor: Streamtubes, wind: float, speed: float, log_scale: float, flows
     for side in (1.0, -1.0):
         for row in range(len(rotor.slice_table)):
             piece, around = blade_element.slice_at(rotor.slice_table, row), flows[row]
-            free = wind * piece.wind_share
-            for tube in range(_padded(tubes)):
-                # The wake of the upwind half has slowed twice as much as the wind at its blades.
-                search[INFLOW + tube] = free if side > 0 else max(2 * around[min(tube, tubes - 1)] - free, 0.0)
+            _let_in(search, tubes, wind * piece.wind_share, side, around)
             _guess(search, _padded(tubes), row)
             balance(rotor, piece, speed, side, log_scale)
-            torque = thrust = 0.0
-            for tube in range(tubes):
-                torque, thrust = torque + search[TORQUE + tube], thrust + search[THRUST + tube]
-                around[tube if side > 0 else -1 - tube] = search[INFLOW + tube] * (1 - search[INDUCTION + tube])
-            total = added(total, Loads(torque, thrust, 0.0), weight * piece.area)
+            total = added(total, _collect(search, tubes, side, around), weight * piece.area)
     for tube in range(tubes):  # both halves alike, and their side forces cancel
         total = added(total, blade_element.strut_loads(rotor, wind, speed, 0.0, search[COSINE + tube]), 2 * weight)
     return total
