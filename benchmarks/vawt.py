@@ -1,11 +1,13 @@
 """Rotor aerodynamics
 
 `vawt.power_curve` beside the same method in vectorised NumPy (`benchmarks/vawt_numpy.py`), which solves all ratios,
-slices and tubes as one array, by the same secant search, and drops those that have settled. Each time is the CPU time
-of the whole task, from the geometry to the peak: the median of seven interleaved rounds of four in a row. The two
-curves agree within 1e-5 in Cp. The sizes are ratios, slices and tubes. `vawt.bladed_rotor` turns in a turbulent wind,
-in steps of 10 ms.
+slices and tubes as one array, by the same secant search, and drops those that have settled. The curves agree
+within 1e-5 in Cp. The sizes are ratios, slices and tubes. Both sides build the tables of the blade and its airfoil with
+the same Python code, so each case is given without and with that. Times are CPU times, and medians of seven
+interleaved rounds of three in a row. `vawt.bladed_rotor` turns in a turbulent wind, in steps of 10 ms.
 """
+
+import functools
 
 import numpy as np
 from timing import cpu_seconds, medians, ours
@@ -14,7 +16,7 @@ import vawt_numpy
 from figures import record
 from gustloom_plugins.vawt.components.power_curve import PowerCurve
 
-IN_A_ROW = 4
+IN_A_ROW = 3
 DARRIEUS = {"blades": 2, "radius": 17.1, "height": 41.9, "chord": 1.0, "shape": "troposkien"}
 SHEAR = {"shear_exponent": 0.16, "hub_height": 29.0}
 ROTORS = {
@@ -36,16 +38,23 @@ def whole_task(owner, values):
     return task
 
 
+def milliseconds(work) -> float:
+    return 1e3 * cpu_seconds(lambda: [work() for _ in range(IN_A_ROW)]) / IN_A_ROW
+
+
 def power_curve(name: str, values: dict) -> None:
     own, peer = whole_task(PowerCurve, values), whole_task(NumpyPowerCurve, values)
     np.testing.assert_allclose(own.cp, peer.cp, rtol=0, atol=1e-5)
-
-    def timed(owner: type):
-        return lambda: cpu_seconds(lambda: [whole_task(owner, values) for _ in range(IN_A_ROW)]) / IN_A_ROW
-
-    took = medians({"own": timed(PowerCurve), "peer": timed(NumpyPowerCurve)}, rounds=7)
+    works = {
+        "own": own.run,
+        "peer": peer.run,
+        "own whole": lambda: whole_task(PowerCurve, values),
+        "peer whole": lambda: whole_task(NumpyPowerCurve, values),
+    }
+    took = medians({key: functools.partial(milliseconds, work) for key, work in works.items()}, rounds=7)
     case = f"Power curve: {name} ({own.points}, {len(own.slice_table)}, {own.tubes})"
-    record(case, 1e3 * took["own"], "ms", "NumPy", 1e3 * took["peer"])
+    record(case, took["own"], "ms", "NumPy", took["peer"])
+    record("The same, with its tables", took["own whole"], "ms", "NumPy", took["peer whole"])
 
 
 def rotor_in_time() -> None:
