@@ -1,4 +1,4 @@
-"""Polynomials for the arctangent and the logarithm. Unlike the C library's, they let a loop take several values at once."""
+"""Polynomials for the arctangent and the logarithm. Unlike the C library's, they let a loop be vectorised."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ def _quintic(
     function: Callable[[NDArray[np.float64]], NDArray[np.float64]], low: float, high: float
 ) -> tuple[float, ...]:
     series = Chebyshev.interpolate(function, 5, [low, high]).convert(kind=Polynomial)
-    return tuple(series.coef.round(10).tolist())
+    return tuple(series.coef.real.round(10).tolist())
 
 
 _ARCTANGENT = _quintic(lambda square: np.arctan(np.sqrt(square)) / np.sqrt(square), 0, 1)
