@@ -8,9 +8,9 @@ otherwise, the model has the 36 coordinates, and gives its outputs every 100 ste
 import math
 
 import numpy as np
-from figures import record
 from timing import cpu_seconds, medians, ours
 
+from figures import record
 from numpy_gearbox import RATIO, NumpyGearbox
 
 TORQUE, SPEED, INNER = 15000, math.pi / 5, 1e-4

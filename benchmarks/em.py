@@ -2,8 +2,8 @@
 
 One Newton iteration is the residual, the tangent, its factorisation and a solve. It is timed on one thread, on the same
 first-order mesh of the U-core in saturation, as the median of five interleaved rounds, and the three corrections must
-agree within 0.1 %. Memory is what set-up and one iteration add to the peak of a new process. The coupled bench is all of
-`ucore_bench.yaml` for 10 s, meshing included, at the accuracy in [Verification](verification.md#magnetics).
+agree within 0.1 %. Memory is what set-up and one iteration add to the peak of a new process. The coupled bench is all
+of `ucore_bench.yaml` for 10 s, meshing included, at the accuracy in [Verification](verification.md#magnetics).
 """
 
 import multiprocessing
@@ -16,10 +16,10 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 import psutil
 import timing
-from figures import record
 
 import em_peers
 import gustloom as gl
+from figures import record
 from gustloom_plugins.em.bench import UCoreStatic
 from gustloom_plugins.em.geometry.drawing import as_rows
 from gustloom_plugins.em.solver.domain import Domain

@@ -66,7 +66,11 @@ def scikit_fem(nodes, triangles, is_steel, free, load):
     def iterate(potential):
         slope = basis.interpolate(potential).grad
         across, extra = steel(dot(slope, slope), np.sqrt)
-        given = {"slope": slope, "across": np.where(is_steel[:, None], across, 1 / MU_0), "extra": is_steel[:, None] * extra}
+        given = {
+            "slope": slope,
+            "across": np.where(is_steel[:, None], across, 1 / MU_0),
+            "extra": is_steel[:, None] * extra,
+        }
         matrix, correction = tangent.assemble(basis, **given)[free][:, free].tocsc(), np.zeros(len(nodes))
         factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
         correction[free] = factors.solve((reaction.assemble(basis, **given) - load)[free])

@@ -8,9 +8,8 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from figures import record
-
 import gustloom as gl
+from figures import record
 
 
 def seconds_of_stages() -> dict[str, float]:

@@ -22,7 +22,7 @@ em_actuator:
         - {name: air, material: air, rectangle: [0, -0.2, 0.2, 0.2]}
         - {name: side, coil: winding, turns: 500, rectangle: [0.01, -0.02, 0.03, 0]}
         - {name: lid, material: st37, moving: true, rectangle: [0, 0.02, 0.03, 0.03]}
-  test: {current: 2}
+  test: {current: 2, angle: 0, eccentricity: 0, position: 0.001}
 em_solve: {use: em.solve, with: *lid}
 em_tabulate: {use: em.tabulate, with: {<<: *lid, positions: [-0.005, 0, 0.005], currents: [0, 1, 2]}}
 em_tabulate_machine:
@@ -68,7 +68,7 @@ em_tabulated_machine:
       linkage_q: [&cross [[0, 0], [-0.2, -0.3]], *cross]
       radial_pull: [&pull [[800, 1200], [850, 1300]], *pull]
   test: {torque_demand: 30, speed: 5, x: 0.0005, resistance: 0.1}
-em_ucore: {use: em.ucore, test: {current: 2}}
+em_ucore: {use: em.ucore, test: {current: 2, position: 0.001}}
 em_ucore_static: {use: em.ucore_static}
 em_ucore_supply: {use: em.ucore_supply}
 em_ucore_table: {use: ../workflows/ucore_reduced.yaml, stage: bench.magnet}

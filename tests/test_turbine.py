@@ -68,7 +68,6 @@ def test_the_struck_shaft_rings_at_the_frequency_that_the_negative_stiffness_giv
 
     free, pulled = frequency(one_way), frequency([one_way, "magnets.force_x -> shaft.generator_force_x"])
     estimates = [stages[name].values["first_bending"] for name in ("modes", "pulled_modes")]
-    print(free, pulled, estimates)
     assert free == pytest.approx(estimates[0], rel=1e-3)
     assert free - pulled == pytest.approx(estimates[0] - estimates[1], rel=0.02)
 

@@ -62,7 +62,7 @@ def read_lanes(address: int) -> Lanes:
 
 
 def write_lanes(address: int, lanes: Lanes) -> None:
-    (ctypes.c_double * LANES).from_address(int(address))[:] = lanes
+    (ctypes.c_double * LANES).from_address(int(address))[:] = list(lanes)
 
 
 def less_multiple(lanes: Lanes, factor: float, others: Lanes) -> Lanes:

@@ -12,14 +12,16 @@ from gustloom.native.machine import STATUS_MASK, Entry, Status, copy_bytes, read
 
 
 class Bench:
-    """Each real input swings about its start value. A row is the bits of every output and state."""
+    """Each real input that is not `held` swings about its start value. A row is the bits of every output and state."""
 
-    def __init__(self, package: Package, simulator: Simulator, step: float) -> None:
+    def __init__(self, package: Package, simulator: Simulator, step: float, held: set[str]) -> None:
         self._simulator, self._entries, self._step = simulator, simulator.entries, step
         self._inputs, self._results = [], {}
         for variable in package.variables.values():
             for element, name in enumerate(variable.elements() if variable.role is not Role.PARAMETER else ()):
                 address = simulator.port(variable.name, element).address
+                if variable.name in held and variable.role is Role.INPUT:
+                    continue
                 if variable.role is not Role.INPUT:
                     self._results[name] = address
                 elif variable.kind is Kind.REAL:

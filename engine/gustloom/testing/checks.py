@@ -32,7 +32,7 @@ def check_component(
 
     It must have sound fields and units, repeat itself bit for bit, roll back exactly, keep its instances apart, and
     give the same answers after export. `values` are as a workflow's `with` would give them; choose inputs under which
-    the model does something, since they are swung by a tenth.
+    the model does something, since they are swung by a tenth. One that is given as 0 is left there.
     """
     with package_of(component, values or {}) as package:
         try:
@@ -40,7 +40,7 @@ def check_component(
             if isinstance(package.definition, TaskDefinition):
                 _check_task(package.definition, package.values)
             else:
-                _check_model(package, package.definition, step)
+                _check_model(package, package.definition, step, values or {})
             if exported and any(each.role is Role.OUTPUT and has_numbers(each) for each in package.variables.values()):
                 _check_export(package, component, values or {}, step)
         except AssertionError as error:
@@ -78,17 +78,19 @@ def _check_task(task: TaskDefinition, values: Mapping[str, Any]) -> None:
     _require_same(outputs(), outputs(), "differs between two runs; seed what is random, and keep nothing in the class")
 
 
-def _check_model(package: Package, model: ModelDefinition, step: float) -> None:
+def _check_model(package: Package, model: ModelDefinition, step: float, values: Mapping[str, Any]) -> None:
+    held = {name for name, value in values.items() if value == 0}
+
     def rows_alone() -> list[dict[str, int]]:
         with package.running(model) as simulator:
-            bench = Bench(package, simulator, step)
+            bench = Bench(package, simulator, step, held)
             return [bench.step(count) for count in range(_STEPS)]
 
     rows = rows_alone()
     for row, again in zip(rows, rows_alone(), strict=True):
         _require_same(row, again, "differs between two runs; seed what is random, and keep nothing in the class")
     with package.running(model) as first, package.running(model) as second:
-        bench, other = Bench(package, first, step), Bench(package, second, step)
+        bench, other = Bench(package, first, step, held), Bench(package, second, step, held)
         for count, row in enumerate(rows):
             other.step(count, swing=-0.05)
             _require_same(row, bench.step(count), "changes when another instance runs; they share something")
@@ -97,7 +99,7 @@ def _check_model(package: Package, model: ModelDefinition, step: float) -> None:
             )
     if model.abilities.rollback:
         with package.running(model) as simulator:
-            bench = Bench(package, simulator, step)
+            bench = Bench(package, simulator, step, held)
             for count, row in enumerate(rows):
                 bench.save()
                 for _ in range(2):
@@ -117,7 +119,7 @@ def _check_export(package: Package, component: str | type, values: Mapping[str, 
     swung = {
         name: {"time": [0, _STEPS * step], "values": [start, 1.1 * start + 0.1]}
         for name, each in package.variables.items()
-        if each.role is Role.INPUT and each.is_continuous and not each.shape
+        if each.role is Role.INPUT and each.is_continuous and not each.shape and values.get(name) != 0
         for start in [package.values.get(name, each.default)]
     }
 

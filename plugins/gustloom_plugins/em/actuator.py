@@ -85,10 +85,11 @@ class FieldModel(Meshed, gl.Model):
         self.give(self._state)
 
     def save(self) -> Any:
-        return tuple(self._state)
+        return tuple(self._state) if hasattr(self, "_state") else ()  # it has none before its start
 
     def restore(self, saved: Any) -> None:
-        self._state = State(*saved)
+        if saved:
+            self._state = State(*saved)
 
 
 class Actuator(FieldModel):

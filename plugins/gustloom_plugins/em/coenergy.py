@@ -28,7 +28,7 @@ def patches_of(positions: gl.Array, currents: gl.Array, forces: gl.Array, linkag
 
 
 def _cell(knots: gl.Array, value: float) -> int:
-    return int(min(max(np.searchsorted(knots, value, side="right") - 1, 0), len(knots) - 2))
+    return min(max(int(np.searchsorted(knots, value, side="right")) - 1, 0), len(knots) - 2)
 
 
 def evaluate(

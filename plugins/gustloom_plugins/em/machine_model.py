@@ -122,6 +122,6 @@ class TabulatedMachine(gl.Model):
     def close(self) -> None:
         if self.ripple and self.most_ripples * _STEPS_A_RIPPLE > 1:
             gl.warn(
-                f"em.tabulated_machine: a step spans up to {self.most_ripples:.2g} periods of the ripple, which aliases;"
+                f"em.tabulated_machine: a step spans up to {self.most_ripples:.2g} ripple periods, which aliases;"
                 f" make it {self.most_ripples * _STEPS_A_RIPPLE:.2g} times shorter, or set `ripple: false`"
             )

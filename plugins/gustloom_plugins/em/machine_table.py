@@ -139,4 +139,6 @@ class TabulateMachine(Meshed, gl.Task):
         self.torque_ripple = np.ptp([series.at(self.current, angle=each).torque for each in angles])
         self.mismatch = abs(1.5 * self.pole_pairs * linkage * self.current / self.torque - 1)
         if self.mismatch > _COARSE:
-            gl.warn(f"the table's torques and linkages disagree by {self.mismatch:.1%}; give more `currents` or `angles`")
+            gl.warn(
+                f"the table's torques and linkages disagree by {self.mismatch:.1%}; give more `currents` or `angles`"
+            )

@@ -120,8 +120,8 @@ class Tabulated(gl.Model):
 
     def current_for(self, position: float, linkage: float) -> float:
         """By Newton's method, kept within a bracket."""
-        low, high, current = self.table.currents[0], self.table.currents[-1], self.coil_current
-        span = high - low
+        low, high = self.table.currents[0], self.table.currents[-1]
+        span, current = high - low, (low + high) / 2
         low, high = low - 0.01 * span, high + 0.01 * span
         for _ in range(60):
             _, _, found, inductance = self.field_at(position, current)

@@ -57,7 +57,9 @@ def test_scaling_the_rotor_gives_the_field_of_a_machine_that_is_drawn_with_that_
 
 def test_the_order_of_the_coils_does_not_matter(task):
     geometry = machine(poles=12, sector=1)
-    swapped = tabulated(geometry | {"coils": geometry["coils"][::-1]}, currents=3, motoring=True, airgaps=3, angles=5, refinement=0.3)
+    swapped = tabulated(
+        geometry | {"coils": geometry["coils"][::-1]}, currents=3, motoring=True, airgaps=3, angles=5, refinement=0.3
+    )
     assert (swapped.pole_pairs, task.pole_pairs) == (6, 6)
     assert (swapped.torque, swapped.magnet_flux) == pytest.approx((task.torque, task.magnet_flux), rel=0.02)
 

@@ -25,7 +25,7 @@ def outlines_of(device: Device) -> tuple[Flags, Flags]:
     for point in np.intersect1d(drawing.ends[moves], drawing.ends[stays]):
         fix = "leave air between them, or mark both as `moving`"
         raise gl.InputError(f"what moves touches what stays, at {spot(drawing.points[point])}", fix)
-    return moves, stays
+    return np.asarray(moves), stays
 
 
 class Bodies:

@@ -38,7 +38,8 @@ class Drawing:
     names: dict[str, list[int]] = field(default_factory=dict)  # of groups of curves
 
     def along(self, curves: Integers | slice, shares: Reals | float) -> Points:
-        return point_along(*self.points[self.ends[curves]].T, self.angles[curves], shares)
+        starts, ends = self.points[self.ends[curves]].T
+        return point_along(starts, ends, self.angles[curves], shares)
 
     @property
     def chords(self) -> Points:
@@ -51,7 +52,8 @@ class Drawing:
     @property
     def headings(self) -> Matrix:
         """The direction in which each curve leaves each of its two ends."""
-        return np.angle(np.column_stack([self.chords, -self.chords]) * np.exp(0.5j * np.outer(self.angles, [-1, 1])))
+        bends = np.exp(0.5j * np.outer(self.angles, [-1, 1]))
+        return np.asarray(np.angle(np.column_stack([self.chords, -self.chords]) * bends))
 
     @property
     def is_boundary(self) -> Flags:

@@ -129,7 +129,7 @@ def _refine(
 def _circumcircles(corners: Points) -> tuple[Points, Reals]:
     first, second = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
     offsets = 0.5j * (abs(second) ** 2 * first - abs(first) ** 2 * second) / doubled_areas(corners)
-    return corners[:, 0] + offsets, abs(offsets)
+    return corners[:, 0] + offsets, np.abs(offsets)
 
 
 def _spread_out(centres: Points, radii: Reals, chosen: Integers) -> Integers:
@@ -154,7 +154,8 @@ def _smoothed(vertices: Points, triangles: IntegerMatrix, fixed: int) -> Points:
     counts = np.maximum(np.bincount(starts, minlength=len(vertices)), 1)
     for _ in range(4):
         sums = [np.bincount(starts, part, len(vertices)) for part in as_rows(vertices[ends]).T]
-        moved, least = (sums[0] + 1j * sums[1]) / counts, np.minimum(smallest_sines(vertices[triangles]), 0.55)
+        moved = np.asarray((sums[0] + 1j * sums[1]) / counts, complex)
+        least = np.minimum(smallest_sines(vertices[triangles]), 0.55)
         moved[:fixed] = vertices[:fixed]
         while (worse := smallest_sines(moved[triangles]) < least).any():
             moved[triangles[worse]] = vertices[triangles[worse]]

@@ -101,7 +101,10 @@ def regions_beside(drawing: Drawing, uses: Matrix, names: Sequence[str]) -> Inte
     try:
         faces, within = find_faces(drawing)
     except Crossing as crossing:
-        owners = [[names[each] for each in np.flatnonzero(uses[curve])] or ["a periodic side"] for curve in crossing.curves]
+        owners = [
+            [names[each] for each in np.flatnonzero(uses[curve]).tolist()] or ["a periodic side"]
+            for curve in crossing.curves
+        ]
         first, second = owners[0][0], owners[1][-1]
         if first == second:
             cause = f"the outline of {first} crosses itself at {spot(crossing.point)}"
@@ -116,7 +119,7 @@ def regions_beside(drawing: Drawing, uses: Matrix, names: Sequence[str]) -> Inte
     covers, owners_of_faces = windings != 0, []
     counts = covers.sum(axis=0)
     for face, point in enumerate(within):
-        inner, *outers = sorted(np.flatnonzero(covers[face]), key=lambda each: counts[each]) or [len(names)]
+        inner, *outers = sorted(np.flatnonzero(covers[face]).tolist(), key=counts.__getitem__) or [len(names)]
         for outer in outers:
             if counts[outer] == counts[inner] or (covers[:, inner] & ~covers[:, outer]).any():
                 raise _overlap(names[inner], names[outer], point)

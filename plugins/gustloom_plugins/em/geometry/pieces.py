@@ -76,9 +76,8 @@ class Pieces:
             other = other[:: -1 if backwards else 1]
             one[:] = other[:] = one | other
         counts = 1 + chosen
-        self.curves, self.starts, self.spans = (
-            np.repeat(each, counts) for each in (self.curves, self.starts, self.spans / counts)
-        )
+        self.curves, self.starts = np.repeat(self.curves, counts), np.repeat(self.starts, counts)
+        self.spans = np.repeat(self.spans / counts, counts)
         seconds = (np.cumsum(counts) - 1)[chosen]
         self.starts[seconds] += self.spans[seconds]
         self._place()

@@ -84,7 +84,9 @@ class _Tables(NamedTuple):
 
 def _tables(self: Assembly) -> _Tables:
     mesh = self.quadrature
-    return _Tables(mesh.elements, mesh.curls, mesh.volumes, self.reluctivities, self.curve_numbers, self.spacings, self.cubics)
+    return _Tables(
+        mesh.elements, mesh.curls, mesh.volumes, self.reluctivities, self.curve_numbers, self.spacings, self.cubics
+    )
 
 
 def _curl_of(tables: _Tables, field: Reals, element: int, point: int, local: tuple[int, ...]) -> tuple[float, float]:
@@ -131,7 +133,9 @@ def _add_reactions(self: Assembly, local: tuple[int, ...]) -> None:
     self.energy, self.coenergy = energy, product - energy
 
 
-def _tensor(tables: _Tables, potential: Reals, element: int, point: int, local: tuple[int, ...]) -> tuple[float, float, float]:
+def _tensor(
+    tables: _Tables, potential: Reals, element: int, point: int, local: tuple[int, ...]
+) -> tuple[float, float, float]:
     """The xx, xy and yy entries of dH/dB at a point, times its volume."""
     flux_x = flux_y = 0.0
     if tables.curve_numbers[element] >= 0:

@@ -60,7 +60,7 @@ class SlidingBand:
             Copies(*(np.append(part[:, 0], part[-1, 1])[count] for part in each))
             for each, count in zip(rings, passed, strict=True)
         )
-        corners = [
+        corners: list[tuple[np.ndarray, ...]] = [
             (foot[:-1], head[:-1], np.where(is_inner, foot[1:], head[1:]))
             for foot, head in zip(feet, heads, strict=True)
         ]

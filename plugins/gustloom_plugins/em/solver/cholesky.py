@@ -90,7 +90,11 @@ def _clear(address: int, length: int, zeros: int) -> None:
 
 def _add_elements(self: Cholesky, part: int, front: _Front, local: tuple[int, ...]) -> None:
     size, tree = len(local), self.fronts.tree
-    all_places, all_signs, matrices = self.fronts.in_leaf.ctypes.data, self.element_signs.ctypes.data, self.matrices.ctypes.data
+    all_places, all_signs, matrices = (
+        self.fronts.in_leaf.ctypes.data,
+        self.element_signs.ctypes.data,
+        self.matrices.ctypes.data,
+    )
     for element in self.fronts.order[tree.begins[part] : tree.ends[part]]:
         places, signs = all_places + _WORD * size * element, all_signs + _WORD * size * element
         matrix = matrices + _WORD * (size * (size + 1) // 2) * element
@@ -108,7 +112,10 @@ def _add_elements(self: Cholesky, part: int, front: _Front, local: tuple[int, ..
 
 def _add_half(self: Cholesky, half: int, front: _Front) -> None:
     own = _front(self, half)
-    count, places = own.size - own.pivots, self.fronts.in_parent.ctypes.data + _WORD * (self.fronts.starts[half] + own.pivots)
+    count, places = (
+        own.size - own.pivots,
+        self.fronts.in_parent.ctypes.data + _WORD * (self.fronts.starts[half] + own.pivots),
+    )
     for row in range(count):
         source, target = own.rest + row * own.rest_stride, _row_at(front, raw.read_integer(places + _WORD * row))
         for column in range(row, count):
@@ -199,7 +206,9 @@ def _forward(front: _Front, local: int) -> None:
     for row in range(front.pivots):
         value = raw.read_real(local + _WORD * row)
         for above in range(row):
-            value -= raw.read_real(front.rows + above * front.stride + _WORD * row) * raw.read_real(local + _WORD * above)
+            value -= raw.read_real(front.rows + above * front.stride + _WORD * row) * raw.read_real(
+                local + _WORD * above
+            )
         raw.write_real(local + _WORD * row, value * raw.read_real(front.rows + row * (front.stride + _WORD)))
     for at in range(_WORD * front.pivots, _WORD * front.size, _VECTOR):
         lanes = raw.read_lanes(local + at)

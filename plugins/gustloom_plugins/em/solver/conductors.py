@@ -1,7 +1,8 @@
 """The coils and the conducting regions of a mesh. They are rigid, so none of this changes as they move.
 
 A side of a coil links the flux `c @ A`, and a current `I` in it loads the nodes with `I c`. If it is solid, with the
-conductance `G`, the voltage along it is `I / G + c @ dA/dt`, and its eddy currents load them with `-(M - G c c') dA/dt`.
+conductance `G`, the voltage along it is `I / G + c @ dA/dt`, and its eddy currents load them with
+`-(M - G c c') dA/dt`.
 """
 
 from __future__ import annotations
@@ -90,7 +91,7 @@ class Conductors:
     def losses(self, induced: np.ndarray | None, currents: np.ndarray, regions: int) -> Reals:
         """The heat in each region."""
         heat = self._conductivities * abs(self._electric_field(induced, currents)) ** 2 * self._samples.volumes
-        return self.copies * np.bincount(self._owners, heat, regions)
+        return np.asarray(self.copies * np.bincount(self._owners, heat, regions), float)
 
     def lorentz(self, potential: np.ndarray, induced: np.ndarray | None, currents: np.ndarray) -> tuple[complex, float]:
         """J x B on the moving regions, and its moment about the origin where the mesh was made."""

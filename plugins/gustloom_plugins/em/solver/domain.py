@@ -119,7 +119,7 @@ class Domain:
         copies = self._band.join(*angles)
         self.unknowns = self._unknowns.with_copies(copies.sources, copies.signs)
         self.__dict__.pop("cholesky", None)
-        turns = np.exp(1j * np.array(angles))[(abs(self._rest) > (band.inner + band.outer) / 2).astype(int)]
+        turns = np.exp(1j * np.array(angles))[(np.abs(self._rest) > (band.inner + band.outer) / 2).astype(int)]
         nodes = np.append(self._rest * turns, copies.places)
         self.weights = self._straightened(self._rotor_shares(nodes))
         return np.asarray(nodes + self.weights * pose.offset)

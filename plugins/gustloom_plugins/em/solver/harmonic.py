@@ -54,7 +54,8 @@ class Harmonic:
         conductivities = np.array([each.conductivity for each in regions])[sampled]
         self._eddies = -value.T @ sparse.diags_array(conductivities * samples.volumes) @ self._induction
         rows, gains = conductors.couplings(by_voltage)
-        self._rows, self._middle = np.kron(np.eye(2), rows), np.kron(_TIMES_J, np.diag(pulsation * gains))
+        self._rows: np.ndarray = np.kron(np.eye(2), rows)
+        self._middle: np.ndarray = np.kron(_TIMES_J, np.diag(pulsation * gains))
 
     def _response(self, potential: Points) -> tuple[np.ndarray, Reals, Reals]:
         """At each point: the real and the imaginary parts of B's two components, then H/B and dH/dB."""
@@ -100,7 +101,7 @@ class Harmonic:
         return newton.with_low_rank(plain, self._rows, self._middle)
 
     def solve(self) -> Points:
-        return _joined(newton.solve(self, _apart(self._domain.unknowns.fixed + 0j)))
+        return _joined(newton.solve(self, _apart(self._domain.unknowns.fixed.astype(complex))))
 
     def linkages(self, potential: Points) -> Points:
         return np.asarray(self._domain.conductors.copies * (self._domain.conductors.coils @ potential))

@@ -62,7 +62,7 @@ class Meshes:
             drawing, (moves, stays) = device.drawing, outlines_of(device)
             shares = self._bodies.weights(drawing.points)
             shares[drawing.ends[stays]], shares[drawing.ends[moves]] = 0, 1
-            device = replace(device, drawing=drawing.moved(shares * position * device.direction), mesh=None)
+            device = replace(device, drawing=drawing.moved(np.asarray(shares * position * device.direction)), mesh=None)
         if device.mesh:
             return Domain(device, device.mesh.of_order(self._order), position, self._has_eddies)
         try:

@@ -28,6 +28,8 @@ class Solution:
         if currents is not None:
             drives, by_voltage = currents + 0j, np.zeros(len(currents), bool)
         self.potential: np.ndarray
+        self.currents: np.ndarray
+        self.linkages: np.ndarray
         if frequency:
             harmonic = Harmonic(domain, drives, by_voltage, 2 * np.pi * frequency, speed)
             self.potential = harmonic.solve()

@@ -1,7 +1,7 @@
 """A device in time. A state is plain data and a step depends on nothing else, so rollback is exact.
 
-Steps follow Alexander's two-stage diagonally implicit Runge-Kutta method (SIAM J. Numer. Anal. 14, 1977, 1006). It is of
-second order, damps what it cannot resolve, and needs no history, so a jump in a voltage costs it no accuracy.
+Steps follow Alexander's two-stage diagonally implicit Runge-Kutta method (SIAM J. Numer. Anal. 14, 1977, 1006). It is
+of second order, damps what it cannot resolve, and needs no history, so a jump in a voltage costs it no accuracy.
 """
 
 from __future__ import annotations
