@@ -14,6 +14,7 @@ NAMES = (
     "turbine", "master", "coupling", "threads", "export", "scaling", "studies", "reading",
     "em", "generator", "drivetrain", "vawt", "fsv",
 )  # fmt: skip
+ARGUMENTS = {"coupling": [HERE.parent / "docs/convergence.svg"]}
 OPENING = """\
 # Benchmarks
 
@@ -31,7 +32,9 @@ def section(name: str, kept: dict[str, str], is_wanted: bool) -> str:
     table = kept.get(heading, "")
     if is_wanted:
         print(f"\n## {heading}\n", flush=True)
-        table = subprocess.run([sys.executable, script], check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+        table = subprocess.run(
+            [sys.executable, script, *ARGUMENTS.get(name, ())], check=True, stdout=subprocess.PIPE, encoding="utf-8"
+        ).stdout
         print(table, end="", flush=True)
     return f"\n## {heading}\n\n{method}\n\n{table}"
 
