@@ -20,7 +20,7 @@ import timing
 import em_peers
 import gustloom as gl
 from figures import record
-from gustloom_plugins.em.bench import UCoreStatic
+from gustloom_plugins.em.components.bench import UCoreStatic
 from gustloom_plugins.em.geometry.drawing import as_rows
 from gustloom_plugins.em.solver.domain import Domain
 from gustloom_plugins.em.solver.equations import Instant

@@ -12,7 +12,7 @@ from functools import partial
 from timing import cpu_seconds, medians
 
 from figures import record
-from gustloom_plugins.generator.design import Design
+from gustloom_plugins.generator.components.design import Design
 from gustloom_plugins.generator.machines.catalogue import CLASSES, Type, outputs_of, runner
 from gustloom_plugins.generator.machines.fields import RPM
 from gustloom_plugins.generator.machines.limits import Equations

@@ -99,7 +99,7 @@ generator_design: {use: generator.design, with: {machine: scig, rated_power: 3 M
 generator_dfig: {use: generator.dfig}
 generator_eesg: {use: generator.eesg}
 generator_efficiency_map: {use: generator.efficiency_map, with: {design: {machine: pmsg_arms}}}
-generator_field_check: {use: generator.field_check, with: {design: {machine: pmsg_arms}, flux_linkage: {a: 16, b: -8, c: -8}, gap_fundamental: 0.77}}
+generator_field_check: {use: generator.field_check, with: {design: {machine: pmsg_arms}, flux_linkage: {a: 16, b: -8, c: -8}, airgap_fundamental: 0.77}}
 generator_pmsg_arms: {use: generator.pmsg_arms}
 generator_pmsg_disc: {use: generator.pmsg_disc}
 generator_pmsg_dq: {use: generator.pmsg_dq, test: {speed: 17, torque_demand: 500}}

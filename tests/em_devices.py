@@ -3,7 +3,7 @@
 from math import pi, radians, sqrt
 
 import gustloom as gl
-from gustloom_plugins.em.components import Solve
+from gustloom_plugins.em.components.solve import Solve
 from gustloom_plugins.em.settings import from_plain
 
 MU_0 = 4e-7 * pi

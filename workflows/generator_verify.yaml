@@ -34,7 +34,7 @@ stages:
       design: $sized.design
       flux_density_vector: $field.flux_density_vector
       flux_linkage: $turned.flux_linkage
-      gap_fundamental: $field.gap_fundamental
+      airgap_fundamental: $field.airgap_fundamental
 
 expect:
   sized.feasible: {min: 1}

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from gustloom.data.series_file import read_columns, read_series
     from gustloom.errors import EndSimulation, InputError, ModelError, StepTooLong, warn
     from gustloom.exporting.targets import export
+    from gustloom.report.figure import figure
     from gustloom.study.optimiser import optimize
     from gustloom.workflow.run import check, run
 
@@ -38,9 +39,9 @@ _IMPORTED_AT = time.time()  # source that is newer than this may not be what the
 
 __all__ = [
     "Array", "BooleanArray", "EndSimulation", "InputError", "IntegerArray", "Model", "ModelError", "Result", "Series",
-    "Settings", "Signal", "StageResult", "StepTooLong", "Task", "attachment", "check", "export", "hook", "input",
-    "integrate", "kernel", "load", "next_jump", "optimize", "output", "parameter", "plugins", "read_columns",
-    "read_series", "run", "state", "table", "warn",
+    "Settings", "Signal", "StageResult", "StepTooLong", "Task", "attachment", "check", "export", "figure", "hook",
+    "input", "integrate", "kernel", "load", "next_jump", "optimize", "output", "parameter", "plugins",
+    "read_columns", "read_series", "run", "state", "table", "warn",
 ]  # fmt: skip
 
 _HOMES = {
@@ -65,6 +66,7 @@ _HOMES = {
     "data.series_file": ("read_columns", "read_series"),
     "errors": ("EndSimulation", "InputError", "ModelError", "StepTooLong", "warn"),
     "exporting.targets": ("export",),
+    "report.figure": ("figure",),
     "study.optimiser": ("optimize",),
     "workflow.run": ("check", "run"),
 }

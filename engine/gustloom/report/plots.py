@@ -12,6 +12,7 @@ import numpy as np
 from gustloom.component.registry import ask_each
 from gustloom.data.results import StageResult
 from gustloom.errors import describe_exception, warn
+from gustloom.report.figure import figure
 
 _MOST_TRACES = 8
 
@@ -30,13 +31,12 @@ def _history(stage: StageResult, names: list[str], unit: str) -> dict[str, Any]:
         shape = {"line": {"shape": "hv"}} if is_whole else {}
         traces.append({**trace, "mode": "lines" if len(time) > 1 else "markers", **shape})
     label = (names[0].split(".", 1)[-1] if len(names) == 1 else "value") + (f" ({unit})" if unit else "")
-    axes = {"xaxis": {"title": {"text": "time (s)"}}, "yaxis": {"title": {"text": html.escape(label, quote=False)}}}
-    return {"data": traces, "layout": {**axes, "showlegend": True, "hovermode": "x unified"}}
+    return figure("", traces, "time (s)", label, showlegend=True, hovermode="x unified")
 
 
 def histories(stage: StageResult, drawn: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The stage's series over time, but for those that a figure already `shows`. Those in one unit share a plot."""
-    shown = {name for figure in drawn for name in figure.get("shows", ())}
+    shown = {name for each in drawn for name in each.get("shows", ())}
     by_unit: dict[str, list[str]] = {}
     for name, (time, _) in stage._outlines.items():
         if len(time) and name not in shown:
@@ -58,13 +58,8 @@ def course(stage: StageResult) -> list[dict[str, Any]]:
     for name, (time, values) in stage._course.items():
         title, label, scale = titles[name]
         trace = {"x": _listed(time, 12), "y": _listed(values, 4), "mode": "lines", "line": {"shape": "vh", "width": 1}}
-        axes: dict[str, Any] = {
-            "xaxis": {"title": {"text": "time (s)"}},
-            "yaxis": {"title": {"text": label}, "type": scale},
-        }
-        if scale == "linear":
-            axes["yaxis"] |= {"rangemode": "tozero", "dtick": max(int(values.max()) // 6, 1)}
-        figures.append({"data": [trace], "layout": {"title": {"text": title}, **axes}})
+        ticks = {"rangemode": "tozero", "dtick": max(int(values.max()) // 6, 1)} if scale == "linear" else {}
+        figures.append(figure(title, [trace], "time (s)", label, yaxis={"type": scale, **ticks}))
     return figures
 
 
@@ -72,7 +67,7 @@ def from_plugins(stage: StageResult) -> list[dict[str, Any]]:
     figures = []
     for plugin, given in ask_each("gustloom_figures", stage=stage):
         try:
-            figures += [_as_json(figure) for figure in given]
+            figures += [_as_json(each) for each in given]
         except Exception as error:
             warn(f"the plugin {plugin} gave a figure that cannot be shown: {describe_exception(error)}")
     return figures

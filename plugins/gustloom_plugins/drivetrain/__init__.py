@@ -10,12 +10,12 @@ import gustloom as gl
 @gl.hook
 def gustloom_components() -> dict[str, str]:
     return {
-        "drivetrain.gearbox": f"{__name__}.gearbox:Gearbox",
-        "drivetrain.modes": f"{__name__}.tasks:Modes",
-        "drivetrain.campbell": f"{__name__}.tasks:Campbell",
-        "drivetrain.fatigue": f"{__name__}.tasks:Fatigue",
-        "drivetrain.two_mass": f"{__name__}.lumped:TwoMass",
-        "drivetrain.suspended_mass": f"{__name__}.lumped:SuspendedMass",
+        "drivetrain.gearbox": f"{__name__}.components.gearbox:Gearbox",
+        "drivetrain.modes": f"{__name__}.components.tasks:Modes",
+        "drivetrain.campbell": f"{__name__}.components.tasks:Campbell",
+        "drivetrain.fatigue": f"{__name__}.components.tasks:Fatigue",
+        "drivetrain.two_mass": f"{__name__}.components.lumped:TwoMass",
+        "drivetrain.suspended_mass": f"{__name__}.components.lumped:SuspendedMass",
     }
 
 

@@ -10,15 +10,15 @@ import gustloom as gl
 @gl.hook
 def gustloom_components() -> dict[str, str]:
     return {
-        "em.solve": f"{__name__}.components:Solve",
-        "em.actuator": f"{__name__}.actuator:Actuator",
-        "em.ucore_static": f"{__name__}.bench:UCoreStatic",
-        "em.ucore": f"{__name__}.bench:UCore",
-        "em.ucore_supply": f"{__name__}.bench:Supply",
-        "em.tabulate": f"{__name__}.reduced:Tabulate",
-        "em.tabulated": f"{__name__}.reduced:Tabulated",
-        "em.tabulate_machine": f"{__name__}.machine_table:TabulateMachine",
-        "em.tabulated_machine": f"{__name__}.machine_model:TabulatedMachine",
+        "em.solve": f"{__name__}.components.solve:Solve",
+        "em.actuator": f"{__name__}.components.actuator:Actuator",
+        "em.ucore_static": f"{__name__}.components.bench:UCoreStatic",
+        "em.ucore": f"{__name__}.components.bench:UCore",
+        "em.ucore_supply": f"{__name__}.components.bench:Supply",
+        "em.tabulate": f"{__name__}.components.reduced:Tabulate",
+        "em.tabulated": f"{__name__}.components.reduced:Tabulated",
+        "em.tabulate_machine": f"{__name__}.components.machine_table:TabulateMachine",
+        "em.tabulated_machine": f"{__name__}.components.machine_model:TabulatedMachine",
     }
 
 

@@ -81,9 +81,7 @@ def _field_figures(path: Path) -> list[Figure]:
     regions, corners = field.cell_data["region"][0], elements[:, :3]
     if len(elements) > _MOST_TRIANGLES:
         note = f"{len(elements):,} triangles are too many to draw here; open the VTU file in ParaView"
-        return [
-            {"data": [], "layout": {"title": {"text": note}, "xaxis": {"visible": False}, "yaxis": {"visible": False}}}
-        ]
+        return [gl.figure(note, [], "", "", xaxis={"visible": False}, yaxis={"visible": False})]
     parts = [blocks[0] for name, blocks in field.cell_data.items() if name.startswith("flux_density")]
     sizes, is_curved = np.linalg.norm(np.hstack(parts), axis=1), elements.shape[1] > 3
     sides = sides_of(corners)
@@ -115,14 +113,10 @@ def _field_figures(path: Path) -> list[Figure]:
 def _plan(title: str, traces: list[Figure], shown: Points) -> Figure:
     margin = 0.12 * max(np.ptp(shown.real), np.ptp(shown.imag))
     x, y = (
-        {"range": [1e3 * (part.min() - margin), 1e3 * (part.max() + margin)], "title": {"text": f"{name} (mm)"}}
-        | {"showgrid": False, "zeroline": False}
-        for name, part in (("x", shown.real), ("y", shown.imag))
+        {"range": [1e3 * (part.min() - margin), 1e3 * (part.max() + margin)], "showgrid": False, "zeroline": False}
+        for part in (shown.real, shown.imag)
     )
-    return {
-        "data": traces,
-        "layout": {"title": {"text": title}, "xaxis": x, "yaxis": y | {"scaleanchor": "x"}, "height": 520},
-    }
+    return gl.figure(title, traces, "x (mm)", "y (mm)", xaxis=x, yaxis=y | {"scaleanchor": "x"}, height=520)
 
 
 def _table_figures(table: dict[str, Any]) -> list[Figure]:
@@ -136,12 +130,14 @@ def _table_figures(table: dict[str, Any]) -> list[Figure]:
         {"x": currents, "y": row, "name": f"{position:.4g} mm"}
         for position, row in zip(positions, table["flux_linkage"], strict=True)
     ]
-    return [_curves(forces, "Force", "position (mm)", "N"), _curves(linkages, "Flux linkage", "current (A)", "Wb")]
+    return [
+        _curves(forces, "Force", "position (mm)", "force (N)"),
+        _curves(linkages, "Flux linkage", "current (A)", "flux linkage (Wb)"),
+    ]
 
 
-def _curves(traces: list[Figure], title: str, over: str, unit: str) -> Figure:
-    layout = {"title": {"text": title}, "xaxis": {"title": {"text": over}}, "yaxis": {"title": {"text": unit}}}
-    return {"data": [{"mode": "lines", **each} for each in traces[:: -(-len(traces) // 6)]], "layout": layout}
+def _curves(traces: list[Figure], title: str, over: str, up: str) -> Figure:
+    return gl.figure(title, [{"mode": "lines", **each} for each in traces[:: -(-len(traces) // 6)]], over, up)
 
 
 def _machine_figures(table: dict[str, Any]) -> list[Figure]:
@@ -156,6 +152,6 @@ def _machine_figures(table: dict[str, Any]) -> list[Figure]:
         forces = [offset * series.at(current, offset).stiffness for offset in offsets]
         pulls.append({"x": (100 * offsets / gap).tolist(), "y": forces, "name": name})
     return [
-        _curves(pulls, "Unbalanced pull", "eccentricity (% of the gap)", "N"),
-        _curves(ripples, "Torque, less its mean", "electrical angle (deg)", "N*m"),
+        _curves(pulls, "Unbalanced pull", "eccentricity (% of the gap)", "force (N)"),
+        _curves(ripples, "Torque, less its mean", "electrical angle (deg)", "torque (N*m)"),
     ]

@@ -71,7 +71,7 @@ class Coil(gl.Settings):
     current: float | None = gl.parameter(None, "A")
     voltage: float | None = gl.parameter(None, "V", help="If it is given, the current follows from it.")
     phase: float | None = gl.parameter(None, "rad")
-    resistance: float | None = gl.parameter(None, "Ohm", min=0, help="Of all but its solid conductors.")
+    resistance: float | None = gl.parameter(None, "ohm", min=0, help="Of all but its solid conductors.")
 
     def check(self) -> None:
         if self.current is not None and self.voltage is not None:

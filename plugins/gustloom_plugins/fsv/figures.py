@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from typing import Any
 
 import numpy as np
@@ -16,18 +15,9 @@ _COLOURS = {"gdm": "#222222", "adm": "#009e73", "fdm": "#cc79a7"}
 _GUIDE = {"color": "#9aa4b1", "width": 1, "dash": "dot"}
 
 
-def _axis(title: str, **settings: Any) -> dict[str, Any]:
-    return {"title": {"text": html.escape(title, quote=False)}, **settings}
-
-
 def _label(name: str, stage: gl.StageResult, series: str) -> str:
     unit = stage.units.get(series, "")
     return name if unit in ("", "1") else f"{name} ({unit})"
-
-
-def _figure(title: str, traces: list[Any], x: Any, y: Any, shows: tuple[str, ...] = (), **layout: Any) -> Figure:
-    axes = {"xaxis": _axis(x) if isinstance(x, str) else x, "yaxis": _axis(y) if isinstance(y, str) else y}
-    return {"shows": shows, "data": traces, "layout": {"title": {"text": title}, **axes, **layout}}
 
 
 def _line(stage: gl.StageResult, series: str, name: str, **style: Any) -> dict[str, Any]:
@@ -90,18 +80,24 @@ def _comparison(stage: gl.StageResult) -> list[Figure]:
     verdict = f"GDM {stage.values['gdm']:.3g}, {Category[stage.values['category'].upper()].words}"
     label, compared = _label("value", stage, "compared_data"), ("compared_data", "compared_reference")
     return [
-        _figure(f"Overlay: {verdict}", overlay, "time (s)", label, compared, shapes=_regions(stage)),
-        _figure(
+        gl.figure(f"Overlay: {verdict}", overlay, "time (s)", label, compared, shapes=_regions(stage)),
+        gl.figure(
             "Difference measures",
             points,
             "time (s)",
-            _axis("measure", range=[0, top]),
+            "measure",
             point_names,
+            yaxis={"range": [0, top]},
             shapes=_regions(stage) + levels,
         ),
-        _figure("Histograms", bars, "", _axis("share of the points", tickformat=".0%")),
-        _figure(
-            "Densities", densities, _axis("measure", range=[0, max(1.1 * bulk, LIMITS[0])]), "density", density_names
+        gl.figure("Histograms", bars, "", "share of the points", yaxis={"tickformat": ".0%"}),
+        gl.figure(
+            "Densities",
+            densities,
+            "measure",
+            "density",
+            density_names,
+            xaxis={"range": [0, max(1.1 * bulk, LIMITS[0])]},
         ),
     ]
 
@@ -111,7 +107,7 @@ def _distance(stage: gl.StageResult) -> list[Figure]:
     traces = [_line(stage, name, name.partition("_")[0]) for name in names]
     ends = [stage.series(name).held_at(at) for name in names]
     traces.append({"x": [at, at], "y": ends, "name": f"D = {stage.values['distance']:.3g}", "mode": "lines+markers"})
-    return [_figure("Cumulative distributions", traces, "value", "share", names)]
+    return [gl.figure("Cumulative distributions", traces, "value", "share", names)]
 
 
 def _drift(stage: gl.StageResult) -> list[Figure]:
@@ -126,17 +122,24 @@ def _drift(stage: gl.StageResult) -> list[Figure]:
         }
         for name, colour in _COLOURS.items()
     ]
-    x, y = (
-        _axis("record", dtick=max(len(numbers) // 10, 1)),
-        _axis("measure", range=[0, 1.1 * max(limit, stage.values["worst"])]),
-    )
-    return [_figure("Drift from the baseline", traces, x, y, shapes=[_level(limit, "limit")])]
+    top = 1.1 * max(limit, stage.values["worst"])
+    return [
+        gl.figure(
+            "Drift from the baseline",
+            traces,
+            "record",
+            "measure",
+            xaxis={"dtick": max(len(numbers) // 10, 1)},
+            yaxis={"range": [0, top]},
+            shapes=[_level(limit, "limit")],
+        )
+    ]
 
 
 def _correlation(stage: gl.StageResult) -> list[Figure]:
     peak = {"x": [stage.values["lag"]], "y": [stage.values["peak"]], "name": "best", "mode": "markers"}
     traces = [_line(stage, "coefficients", "coefficient"), peak]
-    return [_figure("Cross-correlation", traces, "lag of the data (s)", "coefficient", ("coefficients",))]
+    return [gl.figure("Cross-correlation", traces, "lag of the data (s)", "coefficient", ("coefficients",))]
 
 
 def _damping(stage: gl.StageResult) -> list[Figure]:
@@ -149,7 +152,7 @@ def _damping(stage: gl.StageResult) -> list[Figure]:
     traces.append(
         {"x": np.r_[time, np.nan, time], "y": y, "name": "fitted decay", "line": {"width": 1, "dash": "dash"}}
     )
-    return [_figure("Free decay", traces, "time (s)", _label("value", stage, "peaks"), ("swings", "peaks"))]
+    return [gl.figure("Free decay", traces, "time (s)", _label("value", stage, "peaks"), ("swings", "peaks"))]
 
 
 def _band(stage: gl.StageResult) -> list[Figure]:
@@ -161,7 +164,7 @@ def _band(stage: gl.StageResult) -> list[Figure]:
         _line(stage, "compared_data", "data", line={"width": 1.3, "color": "#d55e00"}),
     ]
     title, shows = f"Inside the band: {stage.values['share_inside']:.1%}", ("lower", "upper", "mean", "compared_data")
-    return [_figure(title, traces, "time (s)", _label("value", stage, "mean"), shows)]
+    return [gl.figure(title, traces, "time (s)", _label("value", stage, "mean"), shows)]
 
 
 def _pulses(stage: gl.StageResult, model: str) -> list[Figure]:
@@ -169,7 +172,7 @@ def _pulses(stage: gl.StageResult, model: str) -> list[Figure]:
     trains = {name: stage.series(name) for name in (f"{model}.first", f"{model}.second") if name in stage.values}
     traces = [{"x": each.time[-1500:], "y": each.values[-1500:], "name": name} for name, each in trains.items()]
     return (
-        [_figure("The last of the synthetic pulses", traces, "time (s)", "voltage (V)", tuple(trains))]
+        [gl.figure("The last of the synthetic pulses", traces, "time (s)", "voltage (V)", tuple(trains))]
         if trains
         else []
     )
@@ -188,8 +191,17 @@ def _spectrum(stage: gl.StageResult) -> list[Figure]:
     shown = np.log10(y[(x <= end) & (y > 0)])
     span = {"range": [max(shown.min(), shown.max() - 13), shown.max() + 1]} if len(shown) else {}
     traces = [{"x": x, "y": y, "name": "density", "line": {"width": 1}}, {**marks, "name": "peaks"}]
-    power = _axis(_label("density", stage, "density"), type="log", exponentformat="power", **span)
-    return [_figure("Power spectral density", traces, _axis("frequency (Hz)", range=[0, end]), power, ("density",))]
+    return [
+        gl.figure(
+            "Power spectral density",
+            traces,
+            "frequency (Hz)",
+            _label("density", stage, "density"),
+            ("density",),
+            xaxis={"range": [0, end]},
+            yaxis={"type": "log", "exponentformat": "power", **span},
+        )
+    ]
 
 
 _FIGURES = {

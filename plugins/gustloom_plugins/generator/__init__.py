@@ -18,12 +18,12 @@ def gustloom_components() -> dict[str, str]:
         "generator.eesg": f"{__name__}.machines.eesg:Eesg",
         "generator.scig": f"{__name__}.machines.scig:Scig",
         "generator.dfig": f"{__name__}.machines.dfig:Dfig",
-        "generator.design": f"{__name__}.design:Design",
-        "generator.efficiency_map": f"{__name__}.efficiency_map:EfficiencyMap",
-        "generator.cross_section": f"{__name__}.cross_section:CrossSection",
-        "generator.field_check": f"{__name__}.field_check:FieldCheck",
-        "generator.sheet": f"{__name__}.sheet:Sheet",
-        "generator.pmsg_dq": f"{__name__}.pmsg_dq:PmsgDq",
+        "generator.design": f"{__name__}.components.design:Design",
+        "generator.efficiency_map": f"{__name__}.components.efficiency_map:EfficiencyMap",
+        "generator.cross_section": f"{__name__}.components.cross_section:CrossSection",
+        "generator.field_check": f"{__name__}.components.field_check:FieldCheck",
+        "generator.sheet": f"{__name__}.components.sheet:Sheet",
+        "generator.pmsg_dq": f"{__name__}.components.pmsg_dq:PmsgDq",
     }
 
 

@@ -44,11 +44,6 @@ def _machine(described: dict[str, Any]) -> Any:
     return evaluated(Type[values.pop("machine").upper()], values)
 
 
-def _layout(title: str, across: str, up: str, **more: Any) -> dict[str, Any]:
-    axes = {axis: {"title": {"text": text}, **more.pop(axis, {})} for axis, text in (("xaxis", across), ("yaxis", up))}
-    return {"title": {"text": title}, **axes, **more}
-
-
 def _view(title: str, patches: list[drawing.Patch]) -> Figure:
     traces, order = [], list(drawing.COLOURS)
     for label, group in groupby(sorted(patches, key=lambda patch: order.index(patch[0])), key=lambda patch: patch[0]):
@@ -57,10 +52,7 @@ def _view(title: str, patches: list[drawing.Patch]) -> Figure:
         place = {axis: [None if at is None else round(getattr(at, part), 5) for at in points] for axis, part in parts}
         style = {"mode": "none", "fill": "toself", "fillcolor": drawing.COLOURS[label], "hoverinfo": "name"}
         traces.append({**place, **style, "name": label})
-    return {
-        "data": traces,
-        "layout": _layout(title, "m", "m", yaxis={"scaleanchor": "x"}, showlegend=False, margin={"t": 40}),
-    }
+    return gl.figure(title, traces, "x (m)", "y (m)", yaxis={"scaleanchor": "x"}, showlegend=False, margin={"t": 40})
 
 
 def _margins(values: dict[str, Any]) -> Figure:
@@ -78,10 +70,7 @@ def _margins(values: dict[str, Any]) -> Figure:
         "textposition": "outside",
         "cliponaxis": False,
     }
-    return {
-        "data": [bars],
-        "layout": _layout("The tightest constraints", "margin (%)", "", yaxis={"dtick": 1}, margin={"t": 40}),
-    }
+    return gl.figure("The tightest constraints", [bars], "margin (%)", "", yaxis={"dtick": 1}, margin={"t": 40})
 
 
 def _field_check(values: dict[str, Any]) -> Figure:
@@ -94,7 +83,7 @@ def _field_check(values: dict[str, Any]) -> Figure:
     bars = [
         {"type": "bar", "name": name, "x": parts, "y": y, "texttemplate": "%{y:.2f}"} for name, y in heights.items()
     ]
-    return {"data": bars, "layout": _layout("Flux densities at no load", "", "T")}
+    return gl.figure("Flux densities at no load", bars, "", "flux density (T)")
 
 
 def _efficiency_map(values: dict[str, Any]) -> Figure:
@@ -107,7 +96,7 @@ def _efficiency_map(values: dict[str, Any]) -> Figure:
         "contours": {"start": round(best) - 14, "end": round(best), "size": 1, "showlabels": True},
         "colorscale": "Viridis",
     }
-    return {"data": [contours], "layout": _layout("Efficiency (%)", "speed (rad/s)", "torque (N*m)", margin={"t": 40})}
+    return gl.figure("Efficiency (%)", [contours], "speed (rad/s)", "torque (N*m)", margin={"t": 40})
 
 
 def _mass_comparison(stage: gl.StageResult) -> list[Figure]:
@@ -127,5 +116,5 @@ def _mass_comparison(stage: gl.StageResult) -> list[Figure]:
             ("scaling law", powers, [row["scaling_law_mass"] for row in own], "lines"),
         )
         traces = [{"name": name, "x": x, "y": [mass / 1e3 for mass in y], "mode": mode} for name, x, y, mode in curves]
-        figures.append({"data": traces, "layout": _layout(f"Mass of {kind.name.lower()}", "rated power (MW)", "t")})
+        figures.append(gl.figure(f"Mass of {kind.name.lower()}", traces, "rated power (MW)", "mass (t)"))
     return figures

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import gustloom as gl
-from gustloom_plugins.em.bench import UCoreStatic
+from gustloom_plugins.em.components.bench import UCoreStatic
 from shared_files import shared
 from simulating import WORKFLOWS, attempt, model, run_task, simulate
 

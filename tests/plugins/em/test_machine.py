@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from em_devices import machine, solve, wire
+from gustloom_plugins.em.components.machine_table import TabulateMachine
 from gustloom_plugins.em.machine_series import MachineSeries
-from gustloom_plugins.em.machine_table import TabulateMachine
 from gustloom_plugins.em.settings import from_plain
 from simulating import attempt, mistakes, model, simulate, workflow
 

@@ -11,7 +11,7 @@ from scipy.special import ellipe, ellipk
 
 from em_devices import MU_0, machine, pot, ring, solve, wire
 from gustloom_plugins.em import materials
-from gustloom_plugins.em.bench import UCoreStatic
+from gustloom_plugins.em.components.bench import UCoreStatic
 from shared_files import shared
 
 

@@ -39,7 +39,7 @@ def solved(values_of):
         result = gl.run({"stages": {"it": {"use": "em.solve", "with": given}}}, report=False, cache=False)
         assert result.ok, result.error
         field = result.stages["it"].values
-        taken = {name: field[name] for name in ("flux_linkage", "gap_fundamental")}
+        taken = {name: field[name] for name in ("flux_linkage", "airgap_fundamental")}
         if angle == "d_axis_angle":
             taken["flux_density_vector"] = field["flux_density_vector"][: len(section["probes"])]
         return field, values_of("field_check", design=design, **taken)
@@ -149,6 +149,6 @@ def test_the_full_circle_has_the_field_of_one_pole(values_of):
     [({"flux_linkage": {"a": 1}}, "each of a, b and c"), ({"flux_density_vector": [[0, 1]]}, "give em.solve the")],
 )
 def test_a_field_of_something_else_is_refused(values, message):
-    given = {"design": {"machine": "eesg"}, "flux_linkage": dict.fromkeys("abc", 1), "gap_fundamental": 1} | values
+    given = {"design": {"machine": "eesg"}, "flux_linkage": dict.fromkeys("abc", 1), "airgap_fundamental": 1} | values
     with pytest.raises(gl.InputError, match=message):
         gl.check({"stages": {"it": {"use": "generator.field_check", "with": given}}})

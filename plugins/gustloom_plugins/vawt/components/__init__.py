@@ -1,1 +1,1 @@
-"""What the user sees: fields, units, help."""
+"""What the user sees: fields, units and help."""

@@ -14,7 +14,7 @@ from gustloom_plugins.vawt.components.cascades import AngleStudy, BestSpeed
 from gustloom_plugins.vawt.components.converters import GeneratorConverter
 from gustloom_plugins.vawt.components.machines import CurveSettings, GeneratorSettings
 from gustloom_plugins.vawt.converter import Converter, share, within_range
-from gustloom_plugins.vawt.figures.drawing import Figure, dot, figure, line
+from gustloom_plugins.vawt.figures.drawing import Figure, dot, line
 from gustloom_plugins.vawt.turbine import Point
 
 _REDUCED, _SPEED = "reduced force ratio Zχ", "speed (rad/s)"
@@ -43,7 +43,7 @@ def of_converter(stage: gl.StageResult) -> list[Figure]:
         traces += [line(*_characteristic(law, each), f"{each}", at + 1, "dot") for at, each in enumerate(others)]
         traces.append(dot(stage.values["reduced_force_ratio"], stage.values[name], "operating point", listed=False))
         title = name.replace("_", " ")
-        figures.append(figure(f"{title.capitalize()} (Figure {number})", _REDUCED, title, traces))
+        figures.append(gl.figure(f"{title.capitalize()} (Figure {number})", traces, _REDUCED, title))
     connections, traces = np.logspace(-2, 2, 81), []
     for at, second in enumerate((-0.86, -0.9, -0.94, -0.98)):
         seconds = [Converter(each, second * math.sqrt(each), 1, 1, 1) for each in connections]
@@ -53,7 +53,7 @@ def of_converter(stage: gl.StageResult) -> list[Figure]:
             dot(converter.best_connection(own, second), converter.best_coupling(own, second), "best", at, False)
         )
     title, axis = "In cascade with a second converter (Figure 2)", {"type": "log", "dtick": 1, "exponentformat": "none"}
-    return [*figures, figure(title, "connection coefficient", "degree of coupling q", traces, xaxis=axis)]
+    return [*figures, gl.figure(title, traces, "connection coefficient", "degree of coupling q", xaxis=axis)]
 
 
 def of_rotor_converter(stage: gl.StageResult) -> list[Figure]:
@@ -70,8 +70,8 @@ def of_rotor_converter(stage: gl.StageResult) -> list[Figure]:
         dot([values["reduced_force_ratio"]] * 2, [values["efficiency"], values["normalised_power"]], "here", 2),
     ]
     return [
-        figure("Power coefficient (Figure 5)", "tip speed ratio", "", on_curve),
-        figure("The linearised rotor (Figure 7)", _REDUCED, "", traces),
+        gl.figure("Power coefficient (Figure 5)", on_curve, "tip speed ratio", ""),
+        gl.figure("The linearised rotor (Figure 7)", traces, _REDUCED, ""),
     ]
 
 
@@ -90,9 +90,9 @@ def of_generator_converter(stage: gl.StageResult) -> list[Figure]:
         )
         efficiencies.append(line(speeds, circuit, f"{name}, circuit", at, "dash", False))
     return [
-        figure("Degree of coupling (Figure 12a)", _SPEED, "q", [line(speeds, couplings, "", listed=False)]),
-        figure("Reduced force ratio (Figure 12b)", _SPEED, "Zχ", ratios),
-        figure("Efficiency; dashed, by the circuit (Figure 12c)", _SPEED, "", efficiencies),
+        gl.figure("Degree of coupling (Figure 12a)", [line(speeds, couplings, "", listed=False)], _SPEED, "q"),
+        gl.figure("Reduced force ratio (Figure 12b)", ratios, _SPEED, "Zχ"),
+        gl.figure("Efficiency; dashed, by the circuit (Figure 12c)", efficiencies, _SPEED, ""),
     ]
 
 
@@ -161,10 +161,10 @@ def of_best_speed(stage: gl.StageResult) -> list[Figure]:
                 traces.append(line(along, [quantity(point) for point in points], name, at, dash, dash == "solid"))
             traces.append(dot(best_speed, quantities[0](best), "best speed", at, False))
     return [
-        figure("Rotor's torque; dashed, its tangent at the peak (Figure 6)", _SPEED, "N·m", torques),
-        figure("Rotor's power; dashed, by that tangent (Figure 8)", _SPEED, "W", powers),
-        figure("Generator's current (Figure 13)", _SPEED, "A", currents),
-        *(figure(title, _SPEED, axis, traces) for traces, (title, axis, _) in zip(drawn, _OVER_SPEED, strict=True)),
+        gl.figure("Rotor's torque; dashed, its tangent at the peak (Figure 6)", torques, _SPEED, "N·m"),
+        gl.figure("Rotor's power; dashed, by that tangent (Figure 8)", powers, _SPEED, "W"),
+        gl.figure("Generator's current (Figure 13)", currents, _SPEED, "A"),
+        *(gl.figure(title, traces, _SPEED, axis) for traces, (title, axis, _) in zip(drawn, _OVER_SPEED, strict=True)),
     ]
 
 
@@ -175,4 +175,4 @@ def of_angle_study(stage: gl.StageResult) -> list[Figure]:
         traces.append(line(degrees, paper[at], f"{wind:g} m/s", at))
         traces.append(line(degrees, circuit[at], f"{wind:g} m/s, circuit", at, "dash", False))
     title = "The paper's optimum (Figure 16) is absent from the circuit, dashed"
-    return [figure(title, "angle between voltage and current (degrees)", "best efficiency", traces)]
+    return [gl.figure(title, traces, "angle between voltage and current (degrees)", "best efficiency")]

@@ -1,4 +1,4 @@
-"""Lines and figures, as the dictionaries that plotly takes."""
+"""Lines and dots, as the dictionaries that plotly takes."""
 
 from __future__ import annotations
 
@@ -24,8 +24,3 @@ def line(x: ArrayLike, y: ArrayLike, name: str, colour: int = 0, dash: str = "so
 def dot(x: ArrayLike, y: ArrayLike, name: str, colour: int = 0, listed: bool = True) -> Figure:
     trace = line(x, y, name, colour, listed=listed)
     return trace | {"mode": "markers", "marker": {"size": 9, "color": trace["line"]["color"]}}
-
-
-def figure(title: str, x: str, y: str, traces: list[Figure], **axes: dict[str, Any]) -> Figure:
-    titles = {name: {"title": {"text": text}} | axes.get(name, {}) for name, text in (("xaxis", x), ("yaxis", y))}
-    return {"data": traces, "layout": {"title": {"text": title}, **titles}}

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import html
-
 import numpy as np
 
 import gustloom as gl
 from gustloom_plugins.vawt import paper_rotor
-from gustloom_plugins.vawt.figures.drawing import Figure, dot, figure, line
+from gustloom_plugins.vawt.figures.drawing import Figure, dot, line
 
 _RATIO, _CP = "tip speed ratio", "power coefficient"
 
@@ -28,7 +26,7 @@ def power_curve(stage: gl.StageResult) -> list[Figure]:
     ratios, cp, ct = ratios[:count], cp[:count], ct[:count]
     peak, lowest = dot(values["best_tip_speed_ratio"], values["peak_cp"], "peak"), values["lowest_reliable_ratio"]
     traces = [*_as_reliable(ratios, cp, ratios < lowest, _CP), line(ratios, ct, "thrust coefficient", 1), peak]
-    figures = [figure("Power and thrust", _RATIO, "", traces)]
+    figures = [gl.figure("Power and thrust", traces, _RATIO, "")]
     slowest = values["best_tip_speed_ratio"] * (0.6 if lowest else 0.4)
     if (speed := stage.parameters.get("speed")) and (kept := ratios >= slowest).any():
         winds = speed * curve["radius"] / np.maximum(ratios[kept], ratios[1])
@@ -36,7 +34,7 @@ def power_curve(stage: gl.StageResult) -> list[Figure]:
         traces = _as_reliable(winds, powers, ratios[kept] < lowest, "power")
         if (wind := stage.parameters.get("wind_speed")) is not None:
             traces.append(dot(wind, values["power"], f"in {wind:g} m/s", 1))
-        figures.append(figure(f"Power at {speed:.4g} rad/s", "wind speed (m/s)", "W", traces))
+        figures.append(gl.figure(f"Power at {speed:.4g} rad/s", traces, "wind speed (m/s)", "power (W)"))
     return figures
 
 
@@ -44,8 +42,10 @@ def annual_energy(stage: gl.StageResult) -> list[Figure]:
     winds, kilowatt_hours = stage.values["wind_speeds"], np.array(stage.values["energies"]) / 3.6e6
     bars = {"type": "bar", "x": winds, "y": kilowatt_hours.tolist()}
     return [
-        figure("Delivered power", "wind speed (m/s)", "W", [line(winds, stage.values["powers"], "", listed=False)]),
-        figure("A year's energy, by the wind that gives it", "wind speed (m/s)", "kWh", [bars]),
+        gl.figure(
+            "Delivered power", [line(winds, stage.values["powers"], "", listed=False)], "wind speed (m/s)", "power (W)"
+        ),
+        gl.figure("A year's energy, by the wind that gives it", [bars], "wind speed (m/s)", "energy (kWh)"),
     ]
 
 
@@ -66,4 +66,4 @@ def _covered(stage: gl.StageResult, rotor: str) -> Figure:
         line(*_on_curve(np.linspace(ratios.min(), ratios.max(), 80)), "covered"),
         dot(*_on_curve(ratios[-1:]), "at the end", 1),
     ]
-    return figure(f"{html.escape(rotor)} on its power curve", _RATIO, _CP, traces)
+    return gl.figure(f"{rotor} on its power curve", traces, _RATIO, _CP)

@@ -10,8 +10,8 @@ import numpy as np
 import gustloom as gl
 from gustloom.extend import Reals
 from gustloom_plugins.em import settings
-from gustloom_plugins.em.actuator import FieldModel
-from gustloom_plugins.em.components import Meshed, failing_plainly
+from gustloom_plugins.em.components.actuator import FieldModel
+from gustloom_plugins.em.components.solve import Meshed, failing_plainly
 from gustloom_plugins.em.curves import MU_0
 from gustloom_plugins.em.description import device_of
 from gustloom_plugins.em.device import Device

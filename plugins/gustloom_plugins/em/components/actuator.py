@@ -9,7 +9,7 @@ import numpy as np
 
 import gustloom as gl
 from gustloom.extend import Reals
-from gustloom_plugins.em.components import Meshed, check_pose
+from gustloom_plugins.em.components.solve import Meshed, check_pose
 from gustloom_plugins.em.description import device_of
 from gustloom_plugins.em.device import Device
 from gustloom_plugins.em.settings import Geometry

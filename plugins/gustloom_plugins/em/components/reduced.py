@@ -9,7 +9,7 @@ import numpy as np
 
 import gustloom as gl
 from gustloom_plugins.em import coenergy
-from gustloom_plugins.em.components import Meshed, check_pose, failing_plainly
+from gustloom_plugins.em.components.solve import Meshed, check_pose, failing_plainly
 from gustloom_plugins.em.description import device_of
 from gustloom_plugins.em.settings import Geometry
 from gustloom_plugins.em.solver.domain import Pose
@@ -96,7 +96,7 @@ class Tabulated(gl.Model):
 
     table: Table = gl.parameter()
     by_voltage: bool = gl.parameter(False, help="Whether `voltage` drives the coil. `current` is then the first one.")
-    resistance: float = gl.parameter(0.0, "Ohm", min=0)
+    resistance: float = gl.parameter(0.0, "ohm", min=0)
 
     current: gl.Signal = gl.input("A")
     voltage: gl.Signal = gl.input("V")

@@ -41,7 +41,7 @@ class TabulatedMachine(gl.Model):
     """
 
     table: MachineTable = gl.parameter()
-    resistance: float = gl.parameter(0.0, "Ohm", min=0, help="Of a phase.")
+    resistance: float = gl.parameter(0.0, "ohm", min=0, help="Of a phase.")
     current_time_constant: float = gl.parameter(2e-3, "s", above=0, help="Of the converter's control. Assumed.")
     ripple: bool = gl.parameter(True, help="Without it, values are means over the angle, which suits a long step.")
 

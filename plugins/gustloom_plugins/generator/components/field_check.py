@@ -6,7 +6,7 @@ from typing import Any
 
 import gustloom as gl
 from gustloom_plugins.generator import union
-from gustloom_plugins.generator.cross_section import PHASE_NAMES, stacking_of
+from gustloom_plugins.generator.components.cross_section import PHASE_NAMES, stacking_of
 from gustloom_plugins.generator.machines.induction import Induction
 from gustloom_plugins.generator.probes import POINTS, necks_of
 
@@ -20,7 +20,7 @@ class FieldCheck(gl.Task):
 
     design: union.Described = union.design_parameter()
     flux_linkage: Any = gl.parameter(help="From em.solve, at the voltage_angle.")
-    gap_fundamental: float = gl.parameter(unit="T", min=0, help="From em.solve.")
+    airgap_fundamental: float = gl.parameter(unit="T", min=0, help="From em.solve.")
     flux_density_vector: gl.Array | None = gl.parameter(
         None, "T", shape=(None, 2), help="From em.solve, at the probes. Without it, the iron is not checked."
     )
@@ -49,7 +49,7 @@ class FieldCheck(gl.Task):
         linkage = sum(self.flux_linkage[name] * rect(2 / 3, 2 * pi * at / 3) for at, name in enumerate(PHASE_NAMES))
         found = {
             "phase_voltage": sqrt(2) * pi * machine.frequency * abs(linkage),
-            "fundamental_flux_density": self.gap_fundamental,
+            "fundamental_flux_density": self.airgap_fundamental,
         }
         if self.flux_density_vector is not None:
             found |= _in_iron(machine, self.flux_density_vector @ [1, 1j])

@@ -16,7 +16,7 @@ _GREY = "#999"
 
 def figures_of(stage: gl.StageResult) -> list[Figure]:
     if gearboxes := [name for name, model in stage.models.items() if model["use"] == "drivetrain.gearbox"]:
-        from gustloom_plugins.drivetrain.motion_figures import mesh_forces, orbits
+        from gustloom_plugins.drivetrain.figures.motion import mesh_forces, orbits
 
         return [*mesh_forces(stage, gearboxes), *orbits(stage, gearboxes)] if stage.table_file else []
     draw = {"drivetrain.modes": _modes, "drivetrain.campbell": _campbell, "drivetrain.fatigue": _load_spectrum}
@@ -32,12 +32,6 @@ def rounded(values: Any, digits: int = 5) -> list[float]:
     return [float(f"{value:.{digits}g}") for value in values]
 
 
-def figure(title: str, traces: list[Figure], across: str, up: str, **axes: Figure) -> Figure:
-    titles = {"xaxis": across, "yaxis": up}
-    layout = {axis: {"title": {"text": text(name)}, **axes.get(axis, {})} for axis, name in titles.items()}
-    return {"data": traces, "layout": {"title": {"text": text(title)}, **layout}}
-
-
 def _modes(stage: gl.StageResult) -> Figure:
     frequencies, shares = stage.values["frequencies"][:_MOST_MODES], stage.values["energy_shares"]
     trace = {
@@ -46,7 +40,7 @@ def _modes(stage: gl.StageResult) -> Figure:
     }  # fmt: skip
     ticks = {"tickvals": list(range(len(frequencies))), "ticktext": [f"{each:.4g}" for each in frequencies]}
     title = "Where the kinetic energy of the lowest modes is"
-    return figure(
+    return gl.figure(
         title, [trace], "frequency (Hz)", "", xaxis=ticks, yaxis={"autorange": "reversed", "type": "category"}
     )
 
@@ -74,7 +68,7 @@ def _campbell(stage: gl.StageResult) -> Figure:
     crossings = np.array(values["crossing_speeds"]), values["crossing_frequencies"]
     traces.append(line(*crossings, "crossing", mode="markers", marker={"color": "#222", "size": 5}, showlegend=False))
     axis = {"type": "log", "range": [np.log10(bottom), np.log10(top)], "dtick": 1}
-    drawn = figure("Campbell diagram", traces, "rotor speed (rpm)", "frequency (Hz)", yaxis=axis)
+    drawn = gl.figure("Campbell diagram", traces, "rotor speed (rpm)", "frequency (Hz)", yaxis=axis)
     drawn["layout"]["legend"] = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
     return drawn
 
@@ -85,5 +79,7 @@ def _load_spectrum(stage: gl.StageResult) -> Figure:
     trace = {"x": rounded(exceeded[counts > 0]), "y": rounded(ranges[counts > 0]), "mode": "lines+markers"}
     unit = stage.units.get("ranges")
     up = f"range ({unit})" if unit else "range"
-    axes: dict[str, Figure] = {"xaxis": {"type": "log"}, "yaxis": {"rangemode": "tozero"}}
-    return figure("Rainflow cycles", [trace | {"line": {"shape": "vh"}}], "cycles of this class or above", up, **axes)
+    axes: dict[str, Any] = {"xaxis": {"type": "log"}, "yaxis": {"rangemode": "tozero"}}
+    return gl.figure(
+        "Rainflow cycles", [trace | {"line": {"shape": "vh"}}], "cycles of this class or above", up, **axes
+    )

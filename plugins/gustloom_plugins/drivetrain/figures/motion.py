@@ -8,9 +8,9 @@ import numpy as np
 
 import gustloom as gl
 from gustloom_plugins.drivetrain import elements
+from gustloom_plugins.drivetrain.components.tasks import Modes
 from gustloom_plugins.drivetrain.description import Description
-from gustloom_plugins.drivetrain.figures import Figure, figure, rounded, text
-from gustloom_plugins.drivetrain.tasks import Modes
+from gustloom_plugins.drivetrain.figures import Figure, rounded, text
 
 _MOST_FIGURES, _MOST_POINTS, _FEWEST_ROWS = 8, 2000, 256
 _SLICES, _SLICE_ROWS, _CLOSE_ROWS = 120, 512, 400
@@ -72,7 +72,7 @@ def _spectrogram(series: gl.Series, title: str) -> Figure:
         "type": "heatmap", "x": rounded(time[starts + rows // 2]), "y": rounded(frequencies), "z": decades.round(1),
         "colorscale": "Viridis", "colorbar": {"title": {"text": "log₁₀ N"}},
     }  # fmt: skip
-    return figure(title, [trace], "time (s)", "frequency (Hz)")
+    return gl.figure(title, [trace], "time (s)", "frequency (Hz)")
 
 
 def _close_up(series: gl.Series, name: str) -> Figure:
@@ -100,8 +100,8 @@ def mesh_forces(stage: gl.StageResult, gearboxes: list[str]) -> list[Figure]:
             for draw in (_close_up, _spectrum)
         )
         figures += [
-            figure(f"The force in {mesh}, close up", ends, "time (s)", "N"),
-            figure(
+            gl.figure(f"The force in {mesh}, close up", ends, "time (s)", "force (N)"),
+            gl.figure(
                 f"Spectrum of the force in {mesh}", spectra, "frequency (Hz)", "amplitude (N)", yaxis={"type": "log"}
             ),
         ]
@@ -121,6 +121,6 @@ def orbits(stage: gl.StageResult, gearboxes: list[str]) -> list[Figure]:
                 if np.ptp(x) + np.ptp(y) > 1e-6:
                     paths.setdefault(body, []).append(trace | {"mode": "lines", "line": {"width": 1}})
     return [
-        figure(f"Orbit of {body}", traces, "x (µm)", "y (µm)", yaxis={"scaleanchor": "x"})
+        gl.figure(f"Orbit of {body}", traces, "x (µm)", "y (µm)", yaxis={"scaleanchor": "x"})
         for body, traces in paths.items()
     ]

@@ -8,7 +8,7 @@ import numpy as np
 
 import gustloom as gl
 from gustloom.extend import Reals
-from gustloom_plugins.em.components import Meshed, failing_plainly
+from gustloom_plugins.em.components.solve import Meshed, failing_plainly
 from gustloom_plugins.em.description import device_of
 from gustloom_plugins.em.device import Device
 from gustloom_plugins.em.field_file import write_field

@@ -6,11 +6,11 @@ from typing import Any
 import gustloom as gl
 from gustloom.extend import suggest
 from gustloom_plugins.generator import union
+from gustloom_plugins.generator.components.sheet import workbook_of
 from gustloom_plugins.generator.drawing import svg_of
 from gustloom_plugins.generator.machines.catalogue import CLASSES, Type, evaluated, outputs_of, parameters_of
 from gustloom_plugins.generator.machines.limits import Equations
 from gustloom_plugins.generator.scaling import scaling_law_mass
-from gustloom_plugins.generator.sheet import workbook_of
 from gustloom_plugins.generator.sizing import space
 from gustloom_plugins.generator.sizing.problem import Problem, Region
 from gustloom_plugins.generator.sizing.search import search

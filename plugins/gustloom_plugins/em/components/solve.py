@@ -75,8 +75,8 @@ class Solve(Meshed, gl.Task):
     losses: dict[str, float] = gl.output("W", help="By conducting region.")
     mean_flux_density: dict[str, float] = gl.output("T", help="By region.")
     peak_flux_density: dict[str, float] = gl.output("T", help="By region: what 5 % of its volume exceeds.")
-    gap_flux_density: float = gl.output("T", help="The largest radial one in the middle of the band.")
-    gap_fundamental: float = gl.output("T", help="The amplitude of its strongest harmonic round the gap.")
+    airgap_flux_density: float = gl.output("T", help="The largest radial one in the middle of the band.")
+    airgap_fundamental: float = gl.output("T", help="The amplitude of its strongest harmonic round the gap.")
     flux_density: gl.Array = gl.output("T", help="Its size at each probe.")
     flux_density_vector: gl.Array = gl.output("T", shape=(None, None), help="Its x and y parts there.")
     triangles: int = gl.output()
@@ -117,8 +117,8 @@ class Solve(Meshed, gl.Task):
         if device.band:
             radial = solution.round_the_gap()
             strongest = abs(np.fft.fft(radial)).max() / len(radial)
-            self.radial_pull, self.gap_flux_density = pull, abs(radial).max()
-            self.gap_fundamental = strongest if frequency else 2 * strongest
+            self.radial_pull, self.airgap_flux_density = pull, abs(radial).max()
+            self.airgap_fundamental = strongest if frequency else 2 * strongest
 
     def _give_coils(self, solution: Solution, is_harmonic: bool) -> None:
         def by_coil(values: Any) -> dict[str, float]:
