@@ -8,7 +8,7 @@ demo: $(VENV)/.has-base
 	$(BIN)/gustloom run workflows/turbine.yaml
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n auto
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .

@@ -50,9 +50,9 @@ em_tabulated:
   use: em.tabulated
   with:
     table:
-      positions: [-0.01, 0, 0.01]
+      positions: [-0.2, 0, 0.2]
       currents: [-4, 0, 4]
-      force: [[-8, 0, -8], [-8, 0, -8], [-8, 0, -8]]
+      force: [[-0.4, 0, -0.4], [-0.4, 0, -0.4], [-0.4, 0, -0.4]]
       flux_linkage: [[-0.12, 0, 0.12], [-0.08, 0, 0.08], [-0.04, 0, 0.04]]
   test: {by_voltage: true, resistance: 2, voltage: 3, position: 0.002}
 em_tabulated_machine:

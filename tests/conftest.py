@@ -20,6 +20,12 @@ def _work_in_a_new_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def _print_no_progress(monkeypatch):
+    """What a command prints must not depend on how long it takes."""
+    monkeypatch.setattr("gustloom.cli.terminal._SECONDS_A_LINE", 3600)
+
+
+@pytest.fixture(autouse=True)
 def _keep_results_apart(tmp_path_factory, monkeypatch):
     """No test is served another's results. Compiled code stays shared."""
     monkeypatch.setenv("GUSTLOOM_RESULT_CACHE", str(tmp_path_factory.mktemp("results")))

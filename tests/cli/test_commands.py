@@ -65,3 +65,10 @@ def test_the_schema_accepts_the_examples_and_refuses_a_misspelt_key(command):
     for path in WORKFLOWS.glob("*.yaml"):
         validator.validate(read_document(path, []).plain())
     assert not validator.is_valid({"stages": {"t": {"use": "a.b", "wiht": {}}}})
+
+
+def test_a_log_is_told_which_stage_is_running(command, write, monkeypatch):
+    monkeypatch.setattr("gustloom.cli.terminal._SECONDS_A_LINE", 0.001)
+    write("stages: {long: {simulate: {stop: 20000, step: 0.01, record_every: 100, models: {m: {use: signal.sine}}}}}")
+    assert "s: long" in command("run", "flow.yaml")[1]
+    assert command("run", "flow.yaml", "--quiet", "--no-cache") == (0, "")

@@ -104,3 +104,9 @@ def test_a_watcher_that_fails_does_not_fail_the_run(plugin):
     plugin(Clumsy())
     stage = run_task("signal.statistics", data={"time": [0], "values": [1]})
     assert "the plugin Clumsy failed in gustloom_stage_started: RuntimeError: oops" in gl.load(stage.folder).warnings[0]
+
+
+def test_a_figures_titles_stay_text_and_its_axes_keep_their_settings():
+    layout = gl.figure("<b>a</b>", [], "x & y", "z", yaxis={"type": "log"}, height=9)["layout"]
+    assert (layout["title"]["text"], layout["xaxis"]["title"]["text"]) == ("&lt;b&gt;a&lt;/b&gt;", "x &amp; y")
+    assert (layout["yaxis"], layout["height"]) == ({"title": {"text": "z"}, "type": "log"}, 9)

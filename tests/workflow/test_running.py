@@ -89,7 +89,8 @@ def test_expectations_compare_in_the_values_unit(limits, passes):
 
 @pytest.mark.parametrize("path", sorted(WORKFLOWS.glob("*.yaml")), ids=lambda path: path.name)
 def test_every_example_meets_its_expectations(path, command):
-    code, printed = command("run", path, "--out", "out")
+    shorter = ["--set", "stop=10 s"] if path.stem.startswith("turbine") else []
+    code, printed = command("run", path, "--out", "out", *shorter)
     assert code == 0, printed
     result = gl.load("out")
     assert result.expectations

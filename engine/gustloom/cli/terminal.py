@@ -7,11 +7,15 @@ import re
 import shutil
 import sys
 import textwrap
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from gustloom.errors import log
+
+_SECONDS_A_LINE = 5.0
 
 
 def say(text: str = "", error: bool = False) -> None:
@@ -66,22 +70,48 @@ def showing_messages() -> Iterator[None]:
 
 
 @contextmanager
+def _progress_lines() -> Iterator[Callable[[str, float], None]]:
+    running, ended, began = dict[str, float](), threading.Event(), time.monotonic()
+
+    def advance(stage: str, share: float) -> None:
+        running[stage] = share
+        if share >= 1:
+            del running[stage]
+
+    def tell() -> None:
+        while not ended.wait(_SECONDS_A_LINE):
+            stages = [f"{name} {share:.0%}" if share else name for name, share in running.copy().items()]
+            say(f"after {time.monotonic() - began:.0f} s: {', '.join(stages) or 'preparing'}", error=True)
+
+    threading.Thread(target=tell, daemon=True).start()
+    try:
+        yield advance
+    finally:
+        ended.set()
+
+
+@contextmanager
 def progress_bar(quiet: bool) -> Iterator[Callable[[str, float], None] | None]:
-    """A bar for each running stage, with the time left, if someone is watching."""
-    if quiet or not sys.stderr.isatty():
+    """A bar for each running stage, with the time left. A log gets a line now and then instead."""
+    if quiet:
         yield None
         return
+    if not sys.stderr.isatty():
+        with _progress_lines() as advance:
+            yield advance
+        return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    title = TextColumn("{task.description}", markup=False)
+    columns = SpinnerColumn(), title, BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     # The pace is taken over an hour, since one case may last longer than the usual half minute.
     with Progress(
         *columns, console=Console(stderr=True), transient=True, refresh_per_second=5, speed_estimate_period=3600
     ) as bar:
         tasks: dict[str, TaskID] = {"": bar.add_task("preparing", total=1)}
 
-        def advance(stage: str, share: float) -> None:
+        def advance_bar(stage: str, share: float) -> None:
             for name in {"", stage if share >= 1 else ""} & tasks.keys():
                 bar.remove_task(tasks.pop(name))
             if share < 1:
@@ -89,4 +119,4 @@ def progress_bar(quiet: bool) -> Iterator[Callable[[str, float], None] | None]:
                     tasks[stage] = bar.add_task(stage, total=1)
                 bar.update(tasks[stage], completed=share)
 
-        yield advance
+        yield advance_bar

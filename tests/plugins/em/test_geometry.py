@@ -91,3 +91,7 @@ def test_the_field_is_written_for_paraview():
     field = meshio.read(stage.folder / stage.attachments["field"])
     assert (field.cells[0].type, len(field.cells[0])) == ("triangle6", stage.values["triangles"])
     assert np.linalg.norm(field.cell_data["flux_density"][0], axis=1).max() > stage.values["peak_flux_density"]["pot"]
+
+
+def test_an_empty_list_of_probes_is_no_probe():
+    assert len(run_task("em.solve", geometry=wire(), probes=[]).values["flux_density"]) == 0

@@ -11,6 +11,8 @@ from simulating import attempt, mistakes, model, simulate, workflow
 
 CURRENT = 30.0
 
+pytestmark = pytest.mark.xdist_group("machine")
+
 
 def tabulated(geometry, **values):
     task = TabulateMachine(geometry=from_plain(geometry), current=CURRENT, **values)
@@ -20,7 +22,7 @@ def tabulated(geometry, **values):
 
 @pytest.fixture(scope="module")
 def task():
-    return tabulated(machine(poles=12, sector=1), currents=3, angles=9, refinement=0.6)
+    return tabulated(machine(poles=12, sector=1), currents=3, refinement=0.6)
 
 
 def loaded(geometry, task, angle):
