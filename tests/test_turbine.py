@@ -80,8 +80,6 @@ def test_the_coupled_stage_gives_the_same_from_exported_fmus_here_and_in_libcosi
     ours, theirs = original.table(), rebuilt.table()
     for name in ours.columns:
         np.testing.assert_allclose(theirs[name], ours[name], atol=1e-9 * ours[name].abs().max())
-    # libcosim holds every input for a step, and at 5 ms that delay makes the speed loop excite the shaft's torsion.
-    gl.export(TURBINE, "turbine.ssp", SHORT | {"step": "0.25 ms"}, stage="two_way", platforms=["linux"])
     labels = ["generator.energy", "generator.smallest_airgap", "shaft.rotor_speed"]
-    found = run_in_libcosim("turbine.ssp", 80_000, labels)
+    found = run_in_libcosim("turbine.ssp", 4000, labels)
     assert found == pytest.approx({label: original.values[label] for label in labels}, rel=0.01)

@@ -100,7 +100,7 @@ stages:
           - rotor.torque -> shaft.rotor_torque
           - rotor.thrust -> shaft.rotor_force_x
           - rotor.side_force -> shaft.rotor_force_y
-          - shaft.generator_speed -> control.speed
+          - shaft.rotor_speed -> control.speed
           - control.torque -> generator.torque_demand
           - shaft.generator_speed -> generator.speed
           - shaft.generator_x -> generator.x

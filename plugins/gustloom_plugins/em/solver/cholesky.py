@@ -14,7 +14,6 @@ import numpy as np
 
 from gustloom.extend import Address, IntegerMatrix, Integers, Matrix, Program, Reals, Struct, compile_program
 from gustloom.extend import machine as raw
-from gustloom_plugins.em.solver.elements import LINEAR, QUADRATIC
 from gustloom_plugins.em.solver.fronts import Fronts, padded
 from gustloom_plugins.em.solver.unknowns import Unknowns
 
@@ -27,6 +26,9 @@ class Cholesky(Struct):
 
     fronts: Fronts
     element_signs: Matrix
+    # Where each entry of each element goes, in the fronts' order. An address's spare low bits say which share of it.
+    targets: IntegerMatrix
+    shares: Reals
     node_ranks: Integers
     signs: Reals
     matrices: Matrix
@@ -43,6 +45,10 @@ class Cholesky(Struct):
         self.ranked, self.local = np.zeros(unknowns.count + 1), np.zeros(fronts.sizes.max() + raw.LANES)
         self._memory = np.zeros(fronts.words + 3 * raw.LANES)
         self.memory = -(-self._memory.ctypes.data // _VECTOR) * _VECTOR
+        self.shares = np.array([0.0, 1, 2, 0, 0, 0, -2, -1])
+        self.targets = np.empty((len(elements), math.comb(elements.shape[1] + 1, 2)), np.int64)
+        _program().run("aim", self)
+        self.element_signs, fronts.in_leaf = np.empty((0, 0)), np.empty((0, 0), np.int64)
 
     def factorise(self, matrices: Matrix) -> bool:
         """Whether the elements' matrices add up to one that is positive definite."""
@@ -88,26 +94,30 @@ def _clear(address: int, length: int, zeros: int) -> None:
         raw.write_lanes(address + at, lanes)
 
 
-def _add_elements(self: Cholesky, part: int, front: _Front, local: tuple[int, ...]) -> None:
-    size, tree = len(local), self.fronts.tree
-    all_places, all_signs, matrices = (
-        self.fronts.in_leaf.ctypes.data,
-        self.element_signs.ctypes.data,
-        self.matrices.ctypes.data,
-    )
+def _aim(self: Cholesky) -> None:
+    """Work out `targets`. A fixed node has the sign 0, and adds that to the first entry, which saves a branch."""
+    tree, places, signs = self.fronts.tree, self.fronts.in_leaf, self.element_signs
+    for part in range(tree.parts):
+        front = _front(self, part)
+        for at in range(tree.begins[part], tree.begins[part] if tree.seconds[part] else tree.ends[part]):
+            element, entry = self.fronts.order[at], 0
+            for row in range(places.shape[1]):
+                for column in range(row, places.shape[1]):
+                    first, second = max(places[element, row], 0), max(places[element, column], 0)
+                    share = signs[element, row] * signs[element, column] * (1 + (first == second and row != column))
+                    address = _row_at(front, min(first, second)) + _WORD * max(first, second)
+                    self.targets[at, entry] = address + int(share) % _WORD
+                    entry += 1
+
+
+def _add_elements(self: Cholesky, part: int) -> None:
+    tree, length, shares = self.fronts.tree, _WORD * self.targets.shape[1], self.shares.ctypes.data
+    targets, matrices = self.targets.ctypes.data + length * tree.begins[part], self.matrices.ctypes.data
     for element in self.fronts.order[tree.begins[part] : tree.ends[part]]:
-        places, signs = all_places + _WORD * size * element, all_signs + _WORD * size * element
-        matrix = matrices + _WORD * (size * (size + 1) // 2) * element
-        for row in range(size):
-            # A fixed node has the sign 0, and adds that to the first entry, which is quicker than a branch.
-            first, sign = max(raw.read_integer(places + _WORD * row), 0), raw.read_real(signs + _WORD * row)
-            _add(_row_at(front, first) + _WORD * first, sign * sign * raw.read_real(matrix))
-            for column in range(row + 1, size):
-                second = max(raw.read_integer(places + _WORD * column), 0)
-                share = sign * raw.read_real(signs + _WORD * column) * (1 + (first == second))
-                entry = _row_at(front, min(first, second)) + _WORD * max(first, second)
-                _add(entry, share * raw.read_real(matrix + _WORD * (column - row)))
-            matrix += _WORD * (size - row)
+        for at in range(0, length, _WORD):
+            target, value = raw.read_integer(targets + at), raw.read_real(matrices + length * element + at)
+            _add(target & -_WORD, raw.read_real(shares + _WORD * (target & (_WORD - 1))) * value)
+        targets += length
 
 
 def _add_half(self: Cholesky, half: int, front: _Front) -> None:
@@ -182,10 +192,8 @@ def _factorise(self: Cholesky) -> int:
         if tree.seconds[part]:
             _add_half(self, part + 1, front)
             _add_half(self, tree.seconds[part], front)
-        elif front.size and self.element_signs.shape[1] == len(LINEAR):
-            _add_elements(self, part, front, LINEAR)
         elif front.size:
-            _add_elements(self, part, front, QUADRATIC)
+            _add_elements(self, part)
         if not _eliminate(front, zeros):
             return 1
     return 0
@@ -251,4 +259,4 @@ def _solve(self: Cholesky) -> None:
 
 @functools.cache
 def _program() -> Program:
-    return compile_program(Cholesky, {"factorise": _factorise, "solve": _solve}, "em's factorisation")
+    return compile_program(Cholesky, {"aim": _aim, "factorise": _factorise, "solve": _solve}, "em's factorisation")

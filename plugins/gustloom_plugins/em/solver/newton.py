@@ -11,7 +11,7 @@ from gustloom.extend import Matrix, Reals
 
 Inverse = Callable[[Reals], Reals]
 
-_TOLERANCE = 1e-8  # of the field, in the norm of its energy
+_TOLERANCE = 1e-6  # of the field, in the norm of its energy. The last correction, of this size, is still applied.
 _SLOW = 0.2  # a correction that is this share of the last one calls for a new tangent
 _MOST_STEPS = 100
 

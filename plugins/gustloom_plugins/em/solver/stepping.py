@@ -58,7 +58,8 @@ class Stepper:
             rate = past.rate * (potential - past.potential)
             loss += conductors.copies * float(rate @ conductors.eddy_load(rate))
             induced = conductors.induced(rate)
-        domain.assembly.reaction_to(potential)
+        if instant.is_linear:  # otherwise Newton's method has just found the energy
+            domain.assembly.reaction_to(potential)
         energy, loads = conductors.copies * domain.assembly.energy, tuple(domain.loads(potential, currents, induced))
         return State(station, tuple(pose), potential, currents, instant.linkages(potential), loads, energy, loss)
 
