@@ -1,14 +1,16 @@
 """Magnetics
 
 One Newton iteration is the residual, the tangent, its factorisation and a solve. It is timed on one thread, on the same
-first-order mesh of the U-core in saturation, as the median of five interleaved rounds, and the three corrections must
-agree within 0.1 %. Memory is what set-up and one iteration add to the peak of a new process. The coupled bench is all
-of `ucore_bench.yaml` for 10 s, meshing included, at the accuracy in [Verification](verification.md#magnetics).
+first-order mesh of the U-core in saturation, as the median of five interleaved rounds of 0.3 s or more. The corrections
+must agree within 0.1 %. Memory is what set-up and one iteration add to the peak of a new process. The coupled bench
+is all of `ucore_bench.yaml` for 10 s, meshing included, at the accuracy in [Verification](verification.md#magnetics).
 """
 
 import multiprocessing
 import os
 import tempfile
+import time
+from functools import partial
 from pathlib import Path
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -66,9 +68,18 @@ def added_memory(small, large, potential):
     return (1024 * int(peak.split()[1]) - before) / 2**20
 
 
+def seconds_of(solve, potential):
+    """Each solver runs for as long, so that a noisy spell weighs alike on all."""
+    began, count = time.process_time(), 0
+    while (spent := time.process_time() - began) < 0.3:
+        solve(potential)
+        count += 1
+    return spent / count
+
+
 def iterations():
     smallest = None
-    for triangles, repeats in ((2300, 30), (20_000, 4), (200_000, 1)):
+    for triangles in (2300, 20_000, 200_000):
         domain = domain_of(triangles)
         potential = 0.9 * Instant(domain, np.array([CURRENT]), np.array([False])).solve()
         recipes = builders(domain)
@@ -76,10 +87,7 @@ def iterations():
         solvers = {name: build(*given) for name, (build, *given) in recipes.items()}
         corrections = {name: solve(potential).copy() for name, solve in solvers.items()}
 
-        def timer(solve, potential=potential, repeats=repeats):
-            return lambda: timing.cpu_seconds(lambda: [solve(potential) for _ in range(repeats)]) / repeats
-
-        seconds = timing.medians({name: timer(solve) for name, solve in solvers.items()})
+        seconds = timing.medians({name: partial(seconds_of, solve, potential) for name, solve in solvers.items()})
         case, own = f"{len(domain.elements):,} triangles", corrections["Gustloom"]
         for peer in PEERS:
             assert abs(corrections[peer] - own).max() < 1e-3 * abs(own).max(), peer

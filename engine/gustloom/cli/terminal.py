@@ -101,7 +101,15 @@ def progress_bar(quiet: bool) -> Iterator[Callable[[str, float], None] | None]:
             yield advance
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, SpinnerColumn, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
+    from rich.progress import (
+        BarColumn,
+        Progress,
+        SpinnerColumn,
+        TaskID,
+        TaskProgressColumn,
+        TextColumn,
+        TimeRemainingColumn,
+    )
 
     title = TextColumn("{task.description}", markup=False)
     columns = SpinnerColumn(), title, BarColumn(), TaskProgressColumn(), TimeRemainingColumn()

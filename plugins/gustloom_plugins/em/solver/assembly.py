@@ -36,6 +36,8 @@ class Assembly(Struct):
     potential: Reals
     reaction: Reals
     matrices: Matrix
+    filled_at: int  # the quadrature's placing for which the linear elements' matrices hold
+    nonlinear: Integers
     weight: Reals  # 1 on the body whose force is wanted, and 0 on all other bodies
     sums: Reals
     energy: float
@@ -46,6 +48,7 @@ class Assembly(Struct):
         numbers = [curves.index(each.curve) if each.curve else -1 for each in materials]
         self.quadrature, self.curve_numbers = quadrature, np.array(numbers)[of_elements]
         self.reluctivities = np.array([1 / (MU_0 * each.permeability) for each in materials])[of_elements]
+        self.nonlinear = np.flatnonzero(self.curve_numbers >= 0)
         self.spacings = np.array([each.spacing for each in curves])
         self.cubics = np.vstack([np.empty((0, 5)), *(each.cubics for each in curves)])
         self.remanences, self.sums = np.zeros_like(quadrature.points), np.zeros(len(Loads._fields))
@@ -58,10 +61,13 @@ class Assembly(Struct):
         return self.reaction
 
     def tangent_at(self, potential: Reals) -> Matrix:
-        """The upper triangle of each element's matrix, as a row. The next call overwrites them."""
+        """The upper triangle of each element's matrix, as a row. Whoever changes them calls `forget`."""
         self.potential = potential
         _program().run("linearise", self)
         return self.matrices
+
+    def forget(self) -> None:
+        self.filled_at = 0
 
     def loads(self, potential: Reals, weight: Reals) -> Loads:
         """By the weighted stress tensor, which is the virtual work of moving each node by its weight."""
@@ -148,7 +154,10 @@ def _tensor(
 def _fill_matrices(self: Assembly, local: tuple[int, ...]) -> None:
     tables, size, count = _tables(self), len(local), len(local) // 2
     curls, matrices, potential = tables.curls, self.matrices, self.potential
-    for element in range(len(matrices)):
+    nonlinear, has_moved = self.nonlinear, self.filled_at != self.quadrature.placings
+    self.filled_at = self.quadrature.placings
+    for at in range(len(matrices) if has_moved else len(nonlinear)):
+        element = at if has_moved else max(nonlinear[at], 0)
         for place in range(count):
             point, entry = max(element * count + place, 0), 0
             xx, xy, yy = _tensor(tables, potential, element, point, local)

@@ -41,22 +41,22 @@ class Instant:
         return np.asarray(self._steady - induced / np.where(self._by_voltage, self._conductors.resistances, 1))
 
     def residual(self, potential: Reals) -> Reals:
-        residual = self._domain.assembly.reaction_to(potential) - self._load
-        self.energy = self._domain.assembly.energy
+        assembly = self._domain.assembly
+        residual = assembly.reaction_to(potential)
+        residual -= self._load
+        self.energy = assembly.energy
         if self._has_circuits:
             residual -= (self.currents(potential) - self._steady) @ self._conductors.coils
         if self._has_eddies and self._past:
             residual += self._conductors.eddy_load(self._past.rate * (potential - self._past.potential))
-        return np.asarray(residual)
+        return residual
 
     def inverse(self, potential: Reals) -> newton.Inverse:
-        matrices, cholesky, conductors = (
-            self._domain.assembly.tangent_at(potential),
-            self._domain.cholesky,
-            self._conductors,
-        )
+        cholesky, conductors = self._domain.cholesky, self._conductors
+        matrices = self._domain.assembly.tangent_at(potential)
         if self._has_eddies and self._past:
             matrices[conductors.elements] += self._past.rate * conductors.matrices
+            self._domain.assembly.forget()
         if not cholesky.factorise(matrices):
             raise newton.NoSolution("its equations are singular; does a part of the mesh hang loose from the rest?")
         if not self._past:

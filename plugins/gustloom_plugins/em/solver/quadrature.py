@@ -25,6 +25,7 @@ class Quadrature(Struct):
     volumes: Reals
     curls: Matrix  # the x parts of an element's curls, then the y parts
     inverted: int  # an element that is turned inside out, or -1
+    placings: int  # how often the nodes were set
 
     def __init__(self, nodes: Matrix, elements: IntegerMatrix, depth: float, rule: Rule) -> None:
         count, size = len(elements) * len(rule.weights), elements.shape[1]
@@ -61,7 +62,7 @@ def _place_points(self: Quadrature, local: tuple[int, ...]) -> None:
     nodes, elements, rule_shapes, rule_slopes = self.nodes, self.elements, self.rule_shapes, self.rule_slopes
     points, volumes, curls, weights, depth = self.points, self.volumes, self.curls, self.rule_weights, self.depth
     turn = 1.0 if depth else -1.0  # the azimuth points into the page, where z points out of it
-    self.inverted = -1
+    self.inverted, self.placings = -1, self.placings + 1
     for element in range(len(elements)):
         for place in range(count):
             x = y = x_first = x_second = y_first = y_second = 0.0
