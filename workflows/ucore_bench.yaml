@@ -18,7 +18,7 @@ stages:
   bench:
     simulate:
       stop: $stop
-      step: 10 ms
+      step: 12.5 ms
       models:
         supply:
           use: em.ucore_supply

@@ -36,7 +36,7 @@ stages:
 findings:
   - >
     With the paper's choice the anchor is off by {paper.error.rms in mm to 2 digits} rms. Iterating each step at the
-    same 40 ms leaves {iterated_error.last in mm to 2 digits}, and at the 10 ms of ucore_bench.yaml
+    same 40 ms leaves {iterated_error.last in mm to 2 digits}, and at 10 ms
     {ours.error.rms in mm to 2 digits}. As in the paper, a cubic is the best of the three extrapolations.
 
 expect:

@@ -26,11 +26,11 @@ def coupled():
 def test_alternating_currents_give_the_converged_motion(coupled, current, gap):
     (case,) = (each for each in coupled["ac"] if (each["amplitude_A"], each["gap0_mm"]) == (current, gap))
     positions = bench(current=current, gap=gap / 1e3, stop=2).stages["bench"].table()["anchor.position"]
-    np.testing.assert_allclose(1e3 * positions[::5], case["y_mm_every_50ms"], atol=-0.02 * case["y_min_mm"])
+    np.testing.assert_allclose(1e3 * positions[::4], case["y_mm_every_50ms"], atol=-0.02 * case["y_min_mm"])
 
 
 def test_a_direct_current_gives_the_converged_deflection_over_whole_periods():
-    table = bench(current=4, frequency=0, stop=3).stages["bench"].table()[150:]
+    table = bench(current=4, frequency=0, stop=3).stages["bench"].table()[120:]
     lowest = np.flatnonzero(np.diff(np.sign(table["anchor.velocity"])) > 0)
     assert table["anchor.position"][int(lowest[0]) : int(lowest[-1])].mean() == pytest.approx(-1.491e-3, rel=0.01)
 

@@ -44,7 +44,7 @@ class FieldModel(Meshed, gl.Model):
     def _within_reach(self, elapsed: float) -> tuple[Pose, Reals]:
         (pose, drives), (low, high) = self.inputs_at(elapsed), self._free_travel()
         check_pose(self._stepper.meshes.device, pose)
-        if not (np.isfinite(pose).all() and np.isfinite(drives).all()):
+        if not all(map(math.isfinite, (*pose, *drives.tolist()))):
             raise NoSolution("an input is not finite")
         return pose._replace(position=min(max(pose.position, low), high)), drives
 
@@ -79,8 +79,8 @@ class FieldModel(Meshed, gl.Model):
     def update(self, time: float) -> None:
         if self._stepper.is_static:
             pose, currents = self._within_reach(0)
-            now, then = np.append(pose, currents), np.append(self._state.pose, self._state.currents)
-            if (abs(now - then) > 1e-12 * abs(now) + 1e-15).any():
+            pairs = zip((*pose, *currents.tolist()), (*self._state.pose, *self._state.currents.tolist()), strict=True)
+            if not all(math.isclose(now, then, rel_tol=1e-12, abs_tol=1e-15) for now, then in pairs):
                 self._settle(self._state)
         self.give(self._state)
 
