@@ -13,6 +13,7 @@ stages:
     use: em.solve
     with:
       frequency: 50 Hz
+      refinement: 3  # for the picture
       geometry: &device
         axisymmetric: true
         materials: [{name: plate, conductivity: 3.4e7}]

@@ -2,7 +2,7 @@ format: 1
 name: The U-core as a table
 description: >-
   Finite elements tabulate the magnet once, and a kernel plays the table back, here with a voltage on its coil.
-  `gustloom export ucore_reduced.yaml -o bench.fmu` makes the simulation one native FMU.
+  The simulation exports as one native FMU.
 
 params:
   voltage: 8 V
