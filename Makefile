@@ -16,6 +16,7 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Every FMU of fmus/catalog.yaml, for four platforms. It takes about a quarter of an hour.
 fmus: $(VENV)/.has-export
 	$(BIN)/python fmus/build.py
 

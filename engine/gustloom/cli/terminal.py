@@ -81,7 +81,7 @@ def _progress_lines() -> Iterator[Callable[[str, float], None]]:
     def tell() -> None:
         while not ended.wait(_SECONDS_A_LINE):
             stages = [f"{name} {share:.0%}" if share else name for name, share in running.copy().items()]
-            say(f"after {time.monotonic() - began:.0f} s: {', '.join(stages) or 'preparing'}", error=True)
+            say(f"after {time.monotonic() - began:.0f} s: {', '.join(stages) or 'working'}", error=True)
 
     threading.Thread(target=tell, daemon=True).start()
     try:
